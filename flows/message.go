@@ -9,6 +9,10 @@ type Message struct {
 	// Leg ties a request to its responses and to all that follows in the same
 	// dialog. The party that opens a leg names it.
 	Leg LegID
+	// Sequence tells a later request on an established leg, such as an upgrade,
+	// from a duplicate of the one that opened it. It rises with each such request
+	// from one sender, and is zero on every other message.
+	Sequence uint32
 	// Call names the call that the leg belongs to, as far as the sender knows.
 	// Two callers can end in one call, so a server's response may name another
 	// call than the request did.
