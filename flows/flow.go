@@ -1,5 +1,7 @@
 package flows
 
+//go:generate go run ../internal/flowgen ..
+
 // A Flow is the content of one information flow. Pointers to this package's
 // table structs implement it, and nothing else can.
 type Flow interface {
@@ -7,10 +9,11 @@ type Flow interface {
 	Table() Table
 	// Validate is ValidateFor(Extended).
 	Validate() error
-	// ValidateFor returns nil, or an error that holds every violation.
+	// ValidateFor returns nil, or the flow's [Violations] under a profile.
+	// It does not allocate for a valid flow.
 	ValidateFor(Profile) error
 
-	isFlow()
+	inspect() inspection
 }
 
 // A Table names an information flow by its clause in TS 23.379 ("10.6.2.2.7")

@@ -37,12 +37,15 @@ type Message struct {
 // call or an alert that alias control passes on to the holders of aliases.
 type Relay struct {
 	// Resolve, on a request for a group, names the member aliases to reach.
-	Resolve []Alias
+	Resolve []Alias `json:"resolve,omitempty"`
 	// Invited, on the first acceptance of an acknowledged call, lists everyone
 	// whom alias control has invited.
-	Invited []UserID
+	Invited []UserID `json:"invited,omitempty"`
 	// Pending, on a report from alias control, counts the invitations that are
 	// still unanswered. A failure with none pending, before any acceptance, is
 	// the final response to the request.
-	Pending int
+	Pending int `json:"pending,omitzero"`
 }
+
+// IsZero reports whether the relay says nothing.
+func (r Relay) IsZero() bool { return len(r.Resolve) == 0 && len(r.Invited) == 0 && r.Pending == 0 }

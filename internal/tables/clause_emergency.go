@@ -1,0 +1,131 @@
+package tables
+
+// TS 23.379 clauses 10.6.2.2.1 to 6a.
+var emergencyTables = []*Table{
+	{
+		ID: "10.6.2.2.1", Title: "MCPTT emergency group call request",
+		Struct: "EmergencyGroupCallRequest", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller),
+			optional(CallerAlias),
+			mandatory(Group).waivedBy(aliasCalls),
+			mandatory(Emergency),
+			optional(Alert),
+			optional(ImplicitFloorRequest),
+			optional(RequestedPriority),
+			optional(Location).named("Location"),
+			optional(CalledAlias).from(aliasCalls),
+			optional(SDPOffer).from(reading(11)),
+			optional(AcknowledgementRequired).from(reading(26)),
+		},
+		Rules: []Rule{
+			exactlyOne(CalledAlias, Group).from(aliasCalls),
+			forbidden(ImplicitFloorRequest).onHop(ToClient),
+			forbidden(AcknowledgementRequired).onHop(FromClient).from(reading(26)),
+		},
+	},
+	{
+		ID: "10.6.2.2.1a", Title: "MCPTT emergency group call response",
+		Struct: "EmergencyGroupCallResponse", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller),
+			mandatory(Group).waivedBy(aliasCalls),
+			mandatory(Result),
+			optional(CalledAlias).from(aliasCalls),
+			optional(Member).is("the user who responds").from(library),
+			optional(MemberAlias).from(changeD),
+			optional(MemberAliases).from(changeD),
+			optional(SDPAnswer).from(reading(11)),
+			optional(Acknowledged).from(reading(26)),
+		},
+		Rules: []Rule{
+			exactlyOne(CalledAlias, Group).from(aliasCalls),
+			forbidden(MemberAliases).onHop(FromClient).from(changeD),
+		},
+	},
+	{
+		ID: "10.6.2.2.2", Title: "MCPTT in-progress emergency group state cancel request",
+		Struct: "InProgressEmergencyGroupStateCancelRequest", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller).is("the user who cancels"),
+			mandatory(Group).waivedBy(aliasCalls),
+			optional(Alert).says("whether the canceller's own alert is cancelled as well"),
+			optional(CalledAlias).from(aliasCalls),
+			optional(CallerAlias).is("the alias that the canceller presents").from(changeD),
+		},
+		Rules: []Rule{exactlyOne(CalledAlias, Group).from(aliasCalls)},
+	},
+	{
+		ID: "10.6.2.2.2a", Title: "MCPTT in-progress emergency group state cancel response",
+		Struct: "InProgressEmergencyGroupStateCancelResponse", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller).is("the user who cancels"),
+			mandatory(Group).waivedBy(aliasCalls),
+			mandatory(Result),
+			optional(CalledAlias).from(aliasCalls),
+			optional(CallerAlias).is("the alias that the canceller presents").from(changeD),
+		},
+		Rules: []Rule{exactlyOne(CalledAlias, Group).from(aliasCalls)},
+	},
+	{
+		ID: "10.6.2.2.5", Title: "MCPTT imminent peril group call request",
+		Struct: "ImminentPerilGroupCallRequest", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller),
+			optional(CallerAlias),
+			mandatory(Group).waivedBy(aliasCalls),
+			mandatory(ImminentPeril),
+			optional(ImplicitFloorRequest),
+			optional(RequestedPriority),
+			optional(Location).named("Location"),
+			optional(CalledAlias).from(aliasCalls),
+			optional(SDPOffer).from(reading(11)),
+			optional(AcknowledgementRequired).from(reading(26)),
+		},
+		Rules: []Rule{
+			exactlyOne(CalledAlias, Group).from(aliasCalls),
+			forbidden(ImplicitFloorRequest).onHop(ToClient),
+			forbidden(AcknowledgementRequired).onHop(FromClient).from(reading(26)),
+		},
+	},
+	{
+		ID: "10.6.2.2.5a", Title: "MCPTT imminent peril group call response",
+		Struct: "ImminentPerilGroupCallResponse", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller),
+			mandatory(Group).waivedBy(aliasCalls),
+			mandatory(Result),
+			optional(CalledAlias).from(aliasCalls),
+			optional(Member).is("the user who responds").from(library),
+			optional(MemberAlias).from(library),
+			optional(MemberAliases).from(library),
+			optional(SDPAnswer).from(reading(11)),
+			optional(Acknowledged).from(reading(26)),
+		},
+		Rules: []Rule{
+			exactlyOne(CalledAlias, Group).from(aliasCalls),
+			forbidden(MemberAliases).onHop(FromClient).from(library),
+		},
+	},
+	{
+		ID: "10.6.2.2.6", Title: "MCPTT in-progress imminent peril group state cancel request",
+		Struct: "InProgressImminentPerilGroupStateCancelRequest", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller).is("the user who cancels"),
+			mandatory(Group).waivedBy(aliasCalls),
+			optional(CalledAlias).from(aliasCalls),
+		},
+		Rules: []Rule{exactlyOne(CalledAlias, Group).from(aliasCalls)},
+	},
+	{
+		ID: "10.6.2.2.6a", Title: "MCPTT in-progress imminent peril group state cancel response",
+		Struct: "InProgressImminentPerilGroupStateCancelResponse", Hops: anyHop,
+		Elements: []Element{
+			mandatory(Caller).is("the user who cancels"),
+			mandatory(Group).waivedBy(aliasCalls),
+			mandatory(Result),
+			optional(CalledAlias).from(aliasCalls),
+		},
+		Rules: []Rule{exactlyOne(CalledAlias, Group).from(aliasCalls)},
+	},
+}
