@@ -45,13 +45,13 @@ func (c Capabilities) Answer(offer flows.SDP, options AnswerOptions) (flows.SDP,
 		if a.far, err = c.Limits.read(options.Within, &farSpace); err != nil {
 			return "", fmt.Errorf("the far party's description: %w", err)
 		}
-		if a.farSpeech = a.far.speech(hasSpeech); a.farSpeech == nil {
+		if a.farSpeech = a.far.anySpeech(); a.farSpeech == nil {
 			return "", mismatch(&a.offer, &a.far)
 		}
 		farFormats, a.relays = a.far.formatsOf(a.farSpeech), !c.Address.IsValid()
 	}
-	a.speech = a.offer.speech(func(formats []format) bool {
-		_, ok := c.choose(formats, farFormats)
+	a.speech = a.offer.speech(func(i int) bool {
+		_, ok := c.choose(a.offer.formatsAt(i), farFormats)
 		return ok
 	})
 	switch {
@@ -79,9 +79,9 @@ func (l Limits) CheckAnswer(offer, answer flows.SDP) error {
 	if err != nil {
 		return fmt.Errorf("the answer: %w", err)
 	}
-	if speech := answered.speech(hasSpeech); speech != nil {
+	if speech := answered.anySpeech(); speech != nil {
 		chosen := answered.formatsOf(speech)
-		if offered.speech(func(formats []format) bool { return shareSpeech(formats, chosen) }) != nil {
+		if offered.speech(func(i int) bool { return shareSpeech(offered.formatsAt(i), chosen) }) != nil {
 			return nil
 		}
 	}
@@ -208,7 +208,12 @@ func (a *answerer) farKeys(o output, p *part) output {
 	if !p.hasKeys {
 		return o
 	}
-	return o.lines(p.body, "a=key-mgmt:", func(line string) bool { return !strings.Contains(a.offer.text, line) })
+	for l := linesOf(p.body, "a=key-mgmt:"); l.more(); l = l.next() {
+		if !strings.Contains(a.offer.text, l.line) {
+			o = o.add(l.line).end()
+		}
+	}
+	return o
 }
 
 func (a *answerer) writeSpeech(o output, farFormats []format) output {
@@ -230,10 +235,12 @@ func (a *answerer) writeSpeech(o output, farFormats []format) output {
 	if events != nil {
 		o = o.format(events)
 	}
-	o = o.lines(source.body, "a=", func(line string) bool {
-		name := attributeName(line)
-		return name == "ptime" || name == "maxptime" || a.relays && (name == "rtcp" || name == "ssrc" || name == "crypto")
-	})
+	for l := linesOf(source.body, "a="); l.more(); l = l.next() {
+		name, _, _ := cut(l.line[len("a="):], ':')
+		if name == "ptime" || name == "maxptime" || a.relays && (name == "rtcp" || name == "ssrc" || name == "crypto") {
+			o = o.add(l.line).end()
+		}
+	}
 	if a.farSpeech != nil {
 		o = a.farKeys(o, &a.farSpeech.part)
 	}

@@ -65,12 +65,15 @@ func WithImplicitFloorRequest(sdp flows.SDP, present bool) flows.SDP {
 		return sdp
 	}
 	p.ImplicitRequest = present
-	all := func(string) bool { return true }
-	o := make(output, 0, outputSize).lines(v.session.body, "", all)
+	o := make(output, 0, outputSize).lines(v.session.body, "")
 	for i := range v.sections {
 		s := &v.sections[i]
 		o = o.add("m=").add(s.media).add(" ").add(s.port).add(" ").add(s.protocol).line(" ", s.formatList)
-		o = o.lines(s.body, "", func(line string) bool { return s != floor || !isFloorLine(line) })
+		for l := linesOf(s.body, ""); l.more(); l = l.next() {
+			if s != floor || !isFloorLine(l.line) {
+				o = o.add(l.line).end()
+			}
+		}
 		if s == floor {
 			o = o.floorParameters(&p)
 		}
@@ -114,42 +117,50 @@ func parseFloorParameters(s string, forgive func(name, fault string)) FloorParam
 	for s != "" {
 		var name, value string
 		name, value, s = nextParameter(s)
-		ok := true
-		switch lower := strings.ToLower(name); lower {
-		case "":
-		case "mc_queing", "mc_queuing":
-			forgive(name, "is read as mc_queueing")
-			fallthrough
-		case "mc_queueing":
-			p.Queueing, ok = parseFlag(value)
-		case "mc_granted":
-			p.Granted, ok = parseFlag(value)
-		case "mc_implicit_request":
-			p.ImplicitRequest, ok = parseFlag(value)
-		case "mc_no_floor_ctrl":
-			p.NoFloorControl, ok = parseFlag(value)
-		case "mc_priority":
-			p.Priority, ok = parseNumber[uint8](value)
-		case "mc_ssrc":
-			p.TalkerSSRC, ok = parseNumber[uint32](value)
-		case "mc_floor_ssrc":
-			p.FloorSSRC, ok = parseNumber[uint32](value)
-		case "mcptt":
-			forgive(name, "repeats the format, and is ignored")
-		default:
-			unknown = append(append(unknown, ';'), name...)
-			if value != "" {
-				unknown = append(append(unknown, '='), value...)
-			}
+		if name == "" || p.set(name, value, forgive) || p.set(strings.ToLower(name), value, forgive) {
+			continue
 		}
-		if !ok {
-			forgive(name, "has the unreadable value "+strconv.Quote(value)+", and is ignored")
+		unknown = append(append(unknown, ';'), name...)
+		if value != "" {
+			unknown = append(append(unknown, '='), value...)
 		}
 	}
 	if unknown != nil {
 		p.Unknown = string(unknown[1:])
 	}
 	return p
+}
+
+// set takes one parameter, and reports whether the name is known.
+func (p *FloorParameters) set(name, value string, forgive func(name, fault string)) bool {
+	ok := true
+	switch name {
+	case "mc_queing", "mc_queuing":
+		forgive(name, "is read as mc_queueing")
+		fallthrough
+	case "mc_queueing":
+		p.Queueing, ok = parseFlag(value)
+	case "mc_granted":
+		p.Granted, ok = parseFlag(value)
+	case "mc_implicit_request":
+		p.ImplicitRequest, ok = parseFlag(value)
+	case "mc_no_floor_ctrl":
+		p.NoFloorControl, ok = parseFlag(value)
+	case "mc_priority":
+		p.Priority, ok = parseNumber[uint8](value)
+	case "mc_ssrc":
+		p.TalkerSSRC, ok = parseNumber[uint32](value)
+	case "mc_floor_ssrc":
+		p.FloorSSRC, ok = parseNumber[uint32](value)
+	case "mcptt":
+		forgive("MCPTT", "repeats the format, and is ignored")
+	default:
+		return false
+	}
+	if !ok {
+		forgive(name, "has the unreadable value "+strconv.Quote(value)+", and is ignored")
+	}
+	return true
 }
 
 // nextParameter splits off "name" or "name=value", or else one separator.

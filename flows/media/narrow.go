@@ -20,7 +20,7 @@ func (c Capabilities) Narrow(offer flows.SDP) (flows.SDP, error) {
 	if err != nil {
 		return "", err
 	}
-	speech := v.speech(func(formats []format) bool { return c.firstAccepted(formats) != nil })
+	speech := v.speech(func(i int) bool { return c.firstAccepted(v.formatsAt(i)) != nil })
 	if speech == nil {
 		return "", c.notAcceptable(&v)
 	}
@@ -30,7 +30,7 @@ func (c Capabilities) Narrow(offer flows.SDP) (flows.SDP, error) {
 	} else {
 		o = o.line("c=", v.connectionOf(speech))
 	}
-	o = o.bandwidth(&v.session).add("t=0 0\r\n").lines(v.session.body, "a=", c.passesOn)
+	o = c.passOn(o.bandwidth(&v.session).add("t=0 0\r\n"), &v.session, nil)
 	floor := v.floor()
 	for i := range v.sections {
 		switch s := &v.sections[i]; s {
@@ -78,10 +78,21 @@ func (v *view) describeSpeech() string {
 	return strings.Join(names, ", ")
 }
 
-// passesOn reports whether an attribute of the offer belongs, as it is, in the
-// narrowed one.
-func (c *Capabilities) passesOn(line string) bool {
-	switch attributeName(line) {
+// passOn copies the attributes that belong, as they are, in the narrowed offer.
+func (c *Capabilities) passOn(o output, p *part, kept []format) output {
+	for l := linesOf(p.body, "a="); l.more(); l = l.next() {
+		if c.passesOn(l.line, kept) {
+			o = o.add(l.line).end()
+		}
+	}
+	return o
+}
+
+func (c *Capabilities) passesOn(line string, kept []format) bool {
+	switch name, value, _ := cut(line[len("a="):], ':'); name {
+	case "rtcp-fb":
+		f, _ := formatValue(value, kept)
+		return f != nil || strings.HasPrefix(value, "*")
 	case "rtpmap", "fmtp": // written anew for the formats that are kept
 		return false
 	case "group": // may name a stream that is dropped
@@ -110,13 +121,7 @@ func (c *Capabilities) narrowSpeech(o output, s *section, formats []format) outp
 	for i := range kept {
 		o = o.format(&kept[i])
 	}
-	return o.lines(s.body, "a=", func(line string) bool {
-		if feedback, ok := strings.CutPrefix(line, "a=rtcp-fb:"); ok && !strings.HasPrefix(feedback, "*") {
-			f, _ := formatValue(feedback, kept)
-			return f != nil
-		}
-		return c.passesOn(line)
-	})
+	return c.passOn(o, &s.part, kept)
 }
 
 func (c *Capabilities) narrowFloor(o output, s *section) output {
@@ -126,7 +131,7 @@ func (c *Capabilities) narrowFloor(o output, s *section) output {
 	if c.Address.IsValid() {
 		p.Queueing, p.FloorSSRC = p.Queueing && c.Queueing, c.floorSSRC()
 	}
-	return o.bandwidth(&s.part).lines(s.body, "a=", c.passesOn).floorParameters(&p)
+	return c.passOn(o.bandwidth(&s.part), &s.part, nil).floorParameters(&p)
 }
 
 // floorChannel opens the floor control section: at the endpoint's own port if it
@@ -146,5 +151,5 @@ func (o output) bandwidth(p *part) output {
 	if !p.hasBandwidth {
 		return o
 	}
-	return o.lines(p.body, "b=", func(string) bool { return true })
+	return o.lines(p.body, "b=")
 }

@@ -2,6 +2,7 @@ package media
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -45,10 +46,14 @@ type block struct {
 // misread, and writes it again.
 func rewrite(text string) (string, []Finding, error) {
 	m := mender{blocks: make([]block, 1)}
-	for line := range strings.SplitSeq(m.decode(text), "\n") {
+	text, err := m.decode(text)
+	if err != nil {
+		return "", nil, fmt.Errorf("%w: %w", ErrMalformed, err)
+	}
+	for line := range strings.SplitSeq(text, "\n") {
 		m.number++
 		if err := m.take(strings.TrimRight(line, "\r")); err != nil {
-			return "", nil, fmt.Errorf("%w: line %d, %.60q: %s", ErrMalformed, m.number, line, err.Error())
+			return "", nil, fmt.Errorf("%w: line %d, %.60q: %w", ErrMalformed, m.number, line, err)
 		}
 	}
 	if len(m.blocks) == 1 {
@@ -73,8 +78,12 @@ func (m *mender) forgive(format string, args ...any) {
 
 // decode returns text in UTF-8, where it says what else it is, with every line
 // but the last ended by LF or CRLF.
-func (m *mender) decode(text string) string {
-	if decoded, err := textfile.Decode([]byte(text)); err == nil && string(decoded) != text {
+func (m *mender) decode(text string) (string, error) {
+	decoded, err := textfile.Decode([]byte(text))
+	if err != nil {
+		return "", err
+	}
+	if string(decoded) != text {
 		m.forgive("the text has a byte-order mark or is not UTF-8")
 		text = string(decoded)
 	}
@@ -88,13 +97,8 @@ func (m *mender) decode(text string) string {
 	if !ended {
 		m.forgive("the last line has no line end")
 	}
-	return text
+	return text, nil
 }
-
-// lineFault says why a line cannot be read.
-type lineFault string
-
-func (f lineFault) Error() string { return string(f) }
 
 func (m *mender) take(raw string) error {
 	line := strings.Trim(raw, " \t")
@@ -103,9 +107,9 @@ func (m *mender) take(raw string) error {
 		m.forgive("a blank line is ignored")
 		return nil
 	case strings.ContainsAny(line, "\r\x00"):
-		return lineFault("it holds a CR or NUL")
+		return errors.New("it holds a CR or NUL")
 	case len(line) < 2 || line[1] != '=' || line[0] < 'a' || line[0] > 'z':
-		return lineFault(`it does not start with a lower-case letter and "="`)
+		return errors.New(`it does not start with a lower-case letter and "="`)
 	}
 	kind, value := line[0], tidy(line[0], line[2:])
 	if kind == 's' && value == "" {
@@ -118,11 +122,11 @@ func (m *mender) take(raw string) error {
 	case kind == 'm':
 		return m.takeMedia(value)
 	case kind == 'v' && value != "0":
-		return lineFault("only version 0 exists")
+		return errors.New("only version 0 exists")
 	case kind == 'v' && m.blocks[0].has('v'):
-		return lineFault("a second description begins")
+		return errors.New("a second description begins")
 	case kind == 'c' && !plainConnection(value):
-		return lineFault(`want "IN IP4" or "IN IP6", and an address`)
+		return errors.New(`want "IN IP4" or "IN IP6", and an address`)
 	case value == "" || !strings.Contains(sessionOrder+"r", line[:1]) || !survives(line):
 		m.forgive("the unreadable or unknown line %.60q is dropped", line)
 	default:
@@ -186,10 +190,10 @@ func (m *mender) takeMedia(value string) error {
 		fields = append(fields, "0")
 	}
 	if len(fields) < 4 || !isTokenList(value) {
-		return lineFault("want a media type, a port, a protocol and formats")
+		return errors.New("want a media type, a port, a protocol and formats")
 	}
 	if !validPort(fields[1]) {
-		return lineFault("the port is not a number from 0 to 65535")
+		return errors.New("the port is not a number from 0 to 65535")
 	}
 	media, protocol, formats := respell(fields[0], fields[2], strings.Join(fields[3:], " "))
 	if needsRespelling(fields[0], fields[2], strings.Join(fields[3:], " ")) {

@@ -78,19 +78,27 @@ func (o output) end() output { return append(o, '\r', '\n') }
 
 func (o output) line(prefix, value string) output { return o.add(prefix).add(value).end() }
 
-// lines copies the lines of section that start with prefix and that keep accepts.
-func (o output) lines(section, prefix string, keep func(line string) bool) output {
-	for section != "" {
-		var line string
-		if line, section = nextLine(section); strings.HasPrefix(line, prefix) && keep(line) {
-			o = o.add(line).end()
+// A cursor walks the lines that start with a prefix. A callback in its place
+// would move the view to the heap.
+type cursor struct{ line, rest, prefix string }
+
+func linesOf(text, prefix string) cursor { return cursor{rest: text, prefix: prefix}.next() }
+
+func (c cursor) more() bool { return c.line != "" }
+
+func (c cursor) next() cursor {
+	for c.rest != "" {
+		if c.line, c.rest = nextLine(c.rest); strings.HasPrefix(c.line, c.prefix) {
+			return c
 		}
 	}
-	return o
+	return cursor{}
 }
 
-// attributeName returns the name in an "a=" line.
-func attributeName(line string) string {
-	name, _, _ := cut(line[2:], ':')
-	return name
+// lines copies the lines of text that start with prefix.
+func (o output) lines(text, prefix string) output {
+	for l := linesOf(text, prefix); l.more(); l = l.next() {
+		o = o.add(l.line).end()
+	}
+	return o
 }

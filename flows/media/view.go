@@ -58,6 +58,13 @@ func (s *section) live(kind sectionKind) bool {
 
 func (v *view) formatsOf(s *section) []format { return v.formats[s.first:s.last] }
 
+func (v *view) formatsAt(section int) []format { return v.formatsOf(&v.sections[section]) }
+
+// anySpeech returns the speech section, whatever its codecs, or nil.
+func (v *view) anySpeech() *section {
+	return v.speech(func(i int) bool { return hasSpeech(v.formatsAt(i)) })
+}
+
 // floor returns the first floor control channel that is not refused, or nil.
 func (v *view) floor() *section {
 	for i := range v.sections {
@@ -69,12 +76,13 @@ func (v *view) floor() *section {
 }
 
 // speech returns the live audio section that fits, or nil. Of several it takes
-// the first marked "i=speech", or else the first.
-func (v *view) speech(fits func([]format) bool) *section {
+// the first marked "i=speech", or else the first. Fits gets an index, since a
+// pointer would move the view to the heap.
+func (v *view) speech(fits func(section int) bool) *section {
 	var found *section
 	for i := range v.sections {
 		s := &v.sections[i]
-		if s.live(audioSection) && (found == nil || s.title == "speech") && fits(v.formatsOf(s)) {
+		if s.live(audioSection) && (found == nil || s.title == "speech") && fits(i) {
 			if s.title == "speech" {
 				return s
 			}
