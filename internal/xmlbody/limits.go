@@ -1,0 +1,59 @@
+package xmlbody
+
+import (
+	"fmt"
+	"io"
+	"math"
+)
+
+// Limits bounds what a reader accepts. A field that is not positive takes its default.
+type Limits struct {
+	MaxBytes int // size of the input; default 8 MiB
+	MaxDepth int // nesting of elements; default 64
+	MaxNodes int // elements and attributes together; default 250,000
+}
+
+// The defaults of [Limits].
+const (
+	DefaultMaxBytes = 8 << 20
+	DefaultMaxDepth = 64
+	DefaultMaxNodes = 250_000
+)
+
+// These bounds keep the work on a document linear in its size.
+const (
+	maxAttrs          = 256 // on one element
+	maxBindings       = 256 // in scope at once
+	maxNamespaceBytes = 512
+)
+
+func (l Limits) withDefaults() Limits {
+	if l.MaxBytes <= 0 {
+		l.MaxBytes = DefaultMaxBytes
+	}
+	if l.MaxDepth <= 0 {
+		l.MaxDepth = DefaultMaxDepth
+	}
+	if l.MaxNodes <= 0 {
+		l.MaxNodes = DefaultMaxNodes
+	}
+	return l
+}
+
+func (l Limits) tooLarge() *Error {
+	return &Error{Err: ErrLimit, Message: fmt.Sprintf("the size is over %d bytes (MaxBytes)", l.MaxBytes)}
+}
+
+func (l Limits) tooDeep(line int) *Error {
+	return &Error{Line: line, Err: ErrLimit, Message: fmt.Sprintf("the depth is over %d elements (MaxDepth)", l.MaxDepth)}
+}
+
+func (l Limits) tooMany(line int) *Error {
+	return &Error{Line: line, Err: ErrLimit, Message: fmt.Sprintf("there are over %d elements and attributes (MaxNodes)", l.MaxNodes)}
+}
+
+// readAll reads at most one byte past the size limit, which is enough to refuse the input.
+func (l Limits) readAll(r io.Reader) ([]byte, error) {
+	most := min(int64(l.withDefaults().MaxBytes), math.MaxInt64-1)
+	return io.ReadAll(io.LimitReader(r, most+1))
+}
