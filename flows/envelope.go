@@ -71,7 +71,7 @@ func (in *inspection) hop(from, to Role) {
 	if in.table == nil {
 		return
 	}
-	if open := in.table.Hops | in.table.AlsoHops; open&in.shape.Hop == 0 {
+	if open := in.table.OpenHops(); open&in.shape.Hop == 0 {
 		in.report(RuleHop, fmt.Sprintf("it may travel %v, not %v", open, in.shape.Hop), "from", "to")
 	}
 }

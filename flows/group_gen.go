@@ -9,14 +9,13 @@ import "github.com/mcptt/mcptt/internal/tables"
 // server assigns the group ID that later flows carry (reading 2).
 //
 // Its rules:
-//   - Exactly one of called alias and group ID must be present without the
-//     temporary group indicator (proposed by change request A; Extended
+//   - Without the temporary group indicator, exactly one of called alias
+//     and group ID must be present (proposed by change request A; Extended
 //     only).
 //   - ID list must be absent without the temporary group indicator
 //     (proposed by change request A; Extended only).
-//   - Exactly one of ID list and called alias must be present with the
-//     temporary group indicator (proposed by change request A; Extended
-//     only).
+//   - With the temporary group indicator, exactly one of ID list and called
+//     alias must be present (proposed by change request A; Extended only).
 //   - Group ID must be absent with the temporary group indicator (proposed
 //     by change request A; Extended only).
 type GroupCallRequestFromClient struct {

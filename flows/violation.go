@@ -1,10 +1,6 @@
 package flows
 
-import (
-	"strings"
-
-	"github.com/mcptt/mcptt/internal/tables"
-)
+import "strings"
 
 // A Violation is one way in which a flow or its envelope is invalid.
 type Violation struct {
@@ -72,24 +68,3 @@ const (
 	RuleValue    Rule = "value"    // a value must be known, and within its range
 	RuleHop      Rule = "hop"      // a table must travel a hop that is open to it
 )
-
-// Name returns the table's title, such as "Group call request", or "" if the
-// table is unknown.
-func (t Table) Name() string {
-	if table := tables.Find(string(t)); table != nil {
-		return table.Title
-	}
-	return ""
-}
-
-// describe returns the title and clause as they open a sentence.
-func (t Table) describe() string {
-	table := tables.Find(string(t))
-	switch {
-	case table == nil:
-		return oneLine(string(t))
-	case table.Source.Origin != tables.Published:
-		return table.Phrase()
-	}
-	return table.Phrase() + " (" + table.ID + ")"
-}

@@ -12,6 +12,11 @@ import (
 var functions = template.FuncMap{
 	"structComment":    structComment,
 	"fieldComment":     fieldComment,
+	"ruleSentence":     ruleSentence,
+	"travels":          travels,
+	"provenance":       provenance,
+	"anchor":           anchor,
+	"profiles":         func() []tables.Profile { return tables.Profiles[:] },
 	"tag":              tag,
 	"inspections":      inspections,
 	"canonicalisation": canonicalisation,

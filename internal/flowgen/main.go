@@ -55,6 +55,7 @@ type output struct {
 
 func outputs() []output {
 	all := []output{
+		{"docs/flows.md", "reference.tmpl", tables.Families},
 		{"flows/tables_gen.go", "tables.tmpl", tables.Families},
 		{"internal/elements/set_gen.go", "set.tmpl", tables.Families},
 		{"internal/elements/read_gen.go", "read.tmpl", tables.Families},

@@ -60,16 +60,7 @@ func scope(in func(tables.Profile) bool) string {
 	return ""
 }
 
-func fieldComment(e tables.Element) string {
-	return wrap("//", "//", fmt.Sprintf("%v %s. %s", e.Field, meaning(e), status(e)))
-}
-
-func meaning(e tables.Element) string {
-	if len(e.Values) == 0 {
-		return e.Meaning
-	}
-	return e.Meaning + ": " + tables.Enumerate(e.Values, "or")
-}
+func fieldComment(e tables.Element) string { return wrap("//", "//", e.Sentence()+" "+status(e)) }
 
 func status(e tables.Element) string {
 	switch {
@@ -84,3 +75,14 @@ func status(e tables.Element) string {
 	}
 	return fmt.Sprintf("Published as mandatory; optional here (%v).", e.Waiver)
 }
+
+// provenance says where an element comes from, and what waives it.
+func provenance(e tables.Element) string {
+	if e.Waived() {
+		return fmt.Sprintf("published as M; the O is %v", e.Waiver)
+	}
+	return e.Source.String()
+}
+
+// anchor returns the fragment that links to a Markdown heading.
+func anchor(heading string) string { return strings.ReplaceAll(strings.ToLower(heading), " ", "-") }

@@ -23,6 +23,26 @@ func (e Element) MandatoryIn(p Profile) bool {
 	return e.In(p) && e.Mandatory && (!e.Waived() || !e.Waiver.In(p))
 }
 
+// Status returns "M", "O", or "" if the profile lacks the element.
+func (e Element) Status(p Profile) string {
+	switch {
+	case e.MandatoryIn(p):
+		return "M"
+	case e.In(p):
+		return "O"
+	}
+	return ""
+}
+
+// Sentence says what the element is for, and what values it takes.
+func (e Element) Sentence() string {
+	sentence := e.Field.String() + " " + e.Meaning
+	if len(e.Values) > 0 {
+		sentence += ": " + Enumerate(e.Values, "or")
+	}
+	return sentence + "."
+}
+
 func optional(f Field) Element {
 	return Element{Field: f, Name: fields[f].name, Meaning: fields[f].meaning, Values: fields[f].values}
 }

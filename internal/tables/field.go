@@ -257,6 +257,9 @@ func (s Set) Has(f Field) bool { return s&(1<<f) != 0 }
 // With returns the set with one field more.
 func (s Set) With(f Field) Set { return s | 1<<f }
 
+// Len counts the fields of the set.
+func (s Set) Len() int { return bits.OnesCount64(uint64(s)) }
+
 // All yields the fields of the set, in the order of their constants.
 func (s Set) All() iter.Seq[Field] {
 	return func(yield func(Field) bool) {

@@ -48,17 +48,17 @@ func (c *Condition) Holds(s Shape) bool {
 		(c.Hop == 0 || c.Hop == s.Hop)
 }
 
-// String returns the condition as it ends a sentence, with a space before it.
+// String returns the condition in words, or "" if it always holds.
 func (c *Condition) String() string {
 	switch {
 	case c.With != 0:
-		return " with the " + c.With.Phrase()
+		return "with the " + c.With.Phrase()
 	case c.Without != 0:
-		return " without the " + c.Without.Phrase()
+		return "without the " + c.Without.Phrase()
 	case c.Result != "":
-		return " on " + c.Result
+		return "on " + c.Result
 	case c.Hop != 0:
-		return " on a hop " + c.Hop.String()
+		return "on a hop " + c.Hop.String()
 	}
 	return ""
 }
@@ -92,7 +92,16 @@ func (r *Rule) BrokenBy(s Shape) bool {
 }
 
 // Text states the rule.
-func (r *Rule) Text() string { return r.demand() + r.When.String() }
+func (r *Rule) Text() string {
+	switch condition := r.When.String(); {
+	case condition == "":
+		return r.demand()
+	case len(r.Fields) > 1:
+		return condition + ", " + r.demand()
+	default:
+		return r.demand() + " " + condition
+	}
+}
 
 func (r *Rule) demand() string {
 	subject := phrases(r.Fields)

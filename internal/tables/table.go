@@ -100,6 +100,9 @@ func (t *Table) Element(f Field) *Element {
 	return &t.Elements[slices.IndexFunc(t.Elements, func(e Element) bool { return e.Field == f })]
 }
 
+// OpenHops returns every hop that the table may travel.
+func (t *Table) OpenHops() Hops { return t.Hops | t.AlsoHops }
+
 // Phrase returns the title as it stands in a sentence.
 func (t *Table) Phrase() string {
 	return strings.ToLower(servicePrefixes.Replace(t.Title))
@@ -130,7 +133,7 @@ const (
 // Profiles lists the profiles.
 var Profiles = [...]Profile{Extended, Release18}
 
-// An Origin has the values of flows.Origin.
+// An Origin says on whose authority something rests.
 type Origin uint8
 
 // The origins.
