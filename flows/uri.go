@@ -137,13 +137,25 @@ func appendCanonical(out []byte, uri string) []byte {
 		out = appendLower(appendEscaped(out, rest[:start]), rest[start:end])
 		rest = rest[end:]
 	case strings.EqualFold(scheme, "tel"):
-		for number := len(out); rest != "" && strings.IndexByte("+0123456789-.()", rest[0]) >= 0; rest = rest[1:] {
-			if len(out) == number || !strings.Contains("-.()", rest[:1]) {
-				out = append(out, rest[0])
-			}
+		number, _, _ := strings.Cut(rest, ";")
+		start := len(out)
+		out, rest = appendEscaped(out, number), rest[len(number):]
+		if digits := dropSeparators(out[start:]); digits > 0 {
+			out = out[:start+digits]
 		}
 	}
 	return appendEscaped(out, rest)
+}
+
+// dropSeparators moves the digits of a number to its start, and counts them.
+func dropSeparators(number []byte) (digits int) {
+	for _, b := range number {
+		if strings.IndexByte("-.()", b) < 0 {
+			number[digits] = b
+			digits++
+		}
+	}
+	return digits
 }
 
 func appendLower(out []byte, s string) []byte {
