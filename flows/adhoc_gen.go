@@ -79,9 +79,9 @@ func (f *AdHocGroupCallRequestFromClient) inspect() inspection {
 	in.mark(tables.ImminentPeril, f.ImminentPeril)
 	in.mark(tables.Emergency, f.Emergency)
 	inspectList(&in, tables.RequiredUsers, f.RequiredUsers)
-	in.location(tables.Location, f.Location)
+	in.location(f.Location)
 	in.mark(tables.Criteria, f.Criteria != "")
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 
@@ -195,7 +195,7 @@ func (f *AdHocGroupCallRequestBetweenServers) inspect() inspection {
 	in.mark(tables.Emergency, f.Emergency)
 	in.identity(tables.PreconfiguredGroup, string(f.PreconfiguredGroup))
 	in.mark(tables.Criteria, f.Criteria != "")
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 
@@ -257,7 +257,7 @@ func (f *AdHocGroupCallRequestToClient) inspect() inspection {
 	in.mark(tables.ImminentPeril, f.ImminentPeril)
 	in.mark(tables.Emergency, f.Emergency)
 	in.identity(tables.PreconfiguredGroup, string(f.PreconfiguredGroup))
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.AcknowledgementRequired, f.AcknowledgementRequired)
 	return in
 }

@@ -53,7 +53,7 @@ func (f *EmergencyAlertRequest) inspect() inspection {
 	in.identity(tables.Group, string(f.Group))
 	in.identity(tables.Callee, string(f.Callee))
 	in.mark(tables.Organization, f.Organization != "")
-	in.location(tables.Location, f.Location)
+	in.location(f.Location)
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
 	return in
 }

@@ -60,8 +60,8 @@ func (f *GroupBroadcastGroupCallRequestFromClient) inspect() inspection {
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
 	in.mark(tables.Broadcast, f.Broadcast)
-	in.location(tables.Location, f.Location)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.location(f.Location)
+	in.priority(f.RequestedPriority)
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
 	return in
 }
@@ -123,7 +123,7 @@ func (f *GroupBroadcastGroupCallRequestToClient) inspect() inspection {
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.Broadcast, f.Broadcast)
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.AcknowledgementRequired, f.AcknowledgementRequired)
 	return in
 }

@@ -17,7 +17,7 @@ import (
 func Describe(m Message) string {
 	var line describer
 	if m.From != (Party{}) || m.To != (Party{}) {
-		fmt.Fprintf(&line, "%v -> %v: ", m.From, m.To)
+		line.WriteString(m.From.String() + " -> " + m.To.String() + ": ")
 	}
 	if m.Flow == nil || m.Flow.inspect().isNil {
 		line.WriteString("no flow")
@@ -32,7 +32,7 @@ func Describe(m Message) string {
 	line.field("defects", reflect.ValueOf(m.Defects))
 	line.fields(reflect.ValueOf(m.Relay))
 	if m.Cause != (Cause{}) {
-		fmt.Fprintf(&line, " [%v]", m.Cause)
+		line.WriteString(" [" + m.Cause.String() + "]")
 	}
 	return line.String()
 }

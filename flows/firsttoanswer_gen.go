@@ -65,8 +65,8 @@ func (f *FirstToAnswerCallRequestFromClient) inspect() inspection {
 	in.mark(tables.UseFloorControl, f.UseFloorControl.present)
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
-	in.location(tables.Location, f.Location)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.location(f.Location)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.Emergency, f.Emergency)
 	in.mark(tables.Alert, f.Alert.present)
 	return in
@@ -125,7 +125,7 @@ func (f *FirstToAnswerCallRequestToClient) inspect() inspection {
 	in.mark(tables.UseFloorControl, f.UseFloorControl.present)
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.Emergency, f.Emergency)
 	in.mark(tables.Alert, f.Alert.present)
 	return in

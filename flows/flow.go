@@ -24,8 +24,8 @@ type Table string
 type Profile uint8
 
 const (
-	// Extended, the default, is Release 18 with all that the change requests
-	// on functional aliases propose.
+	// Extended is the default: Release 18 with all that the change requests
+	// propose.
 	Extended Profile = iota
 	// Release18 is what 3GPP published. An element that only a change request
 	// adds is a violation.

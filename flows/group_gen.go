@@ -73,8 +73,8 @@ func (f *GroupCallRequestFromClient) inspect() inspection {
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
 	in.mark(tables.Broadcast, f.Broadcast)
-	in.location(tables.Location, f.Location)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.location(f.Location)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.RemotelyInitiated, f.RemotelyInitiated)
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
 	inspectList(&in, tables.Users, f.Users)
@@ -143,8 +143,8 @@ func (f *GroupCallRequestBetweenServers) inspect() inspection {
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.Broadcast, f.Broadcast)
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
-	in.location(tables.Location, f.Location)
+	in.priority(f.RequestedPriority)
+	in.location(f.Location)
 	in.mark(tables.RemotelyInitiated, f.RemotelyInitiated)
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
 	in.mark(tables.Temporary, f.Temporary)
@@ -213,7 +213,7 @@ func (f *GroupCallRequestToClient) inspect() inspection {
 	in.mark(tables.RemotelyInitiated, f.RemotelyInitiated)
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
 	in.mark(tables.Temporary, f.Temporary)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.AcknowledgementRequired, f.AcknowledgementRequired)
 	return in
 }
@@ -771,7 +771,7 @@ func (f *GroupJoinRequest) inspect() inspection {
 	in.identity(tables.Group, string(f.Group))
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 

@@ -99,22 +99,23 @@ func (in *inspection) oneOf(at place, value string, known []string) {
 	}
 }
 
-func (in *inspection) priority(f tables.Field, p Optional[Priority]) {
+func (in *inspection) priority(p Optional[Priority]) {
+	const f = tables.RequestedPriority
 	if in.mark(f, p.present) && p.value < 0 {
 		in.report(RuleValue, fmt.Sprintf("%s must not be negative; it is %d", f.Phrase(), p.value), f.Key())
 	}
 }
 
-func (in *inspection) location(f tables.Field, l Optional[Location]) {
-	if in.mark(f, l.present) {
-		in.degrees(f, "latitude", l.value.Latitude, 90)
-		in.degrees(f, "longitude", l.value.Longitude, 180)
+func (in *inspection) location(l Optional[Location]) {
+	if in.mark(tables.Location, l.present) {
+		in.degrees("latitude", l.value.Latitude, 90)
+		in.degrees("longitude", l.value.Longitude, 180)
 	}
 }
 
-func (in *inspection) degrees(f tables.Field, name string, value, limit float64) {
+func (in *inspection) degrees(name string, value, limit float64) {
 	if math.IsNaN(value) || math.Abs(value) > limit {
-		in.report(RuleValue, fmt.Sprintf("%s must lie between -%v and %v; it is %v", name, limit, limit, value), f.Key())
+		in.report(RuleValue, fmt.Sprintf("%s must lie between -%v and %v; it is %v", name, limit, limit, value), tables.Location.Key())
 	}
 }
 

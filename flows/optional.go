@@ -21,7 +21,8 @@ func (o Optional[T]) Get() (T, bool) { return o.value, o.present }
 // IsZero reports whether the value is absent.
 func (o Optional[T]) IsZero() bool { return !o.present }
 
-// Equal is ==, in the form that go-cmp looks for.
+// Equal is ==, in the form that go-cmp looks for, so that flows compare under it
+// without options.
 func (o Optional[T]) Equal(other Optional[T]) bool { return o == other }
 
 // String returns the value as fmt prints it, or "absent".

@@ -117,7 +117,7 @@ func (f *FloorTaken) inspect() inspection {
 	in.identity(tables.TalkerAlias, string(f.TalkerAlias))
 	in.identity(tables.Group, string(f.Group))
 	in.identity(tables.CalledAlias, string(f.CalledAlias))
-	in.location(tables.Location, f.Location)
+	in.location(f.Location)
 	return in
 }
 

@@ -67,8 +67,8 @@ func (f *PrivateCallRequestFromClient) inspect() inspection {
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.enumeration(tables.Commencement, string(f.Commencement))
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
-	in.location(tables.Location, f.Location)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.location(f.Location)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.Transfer, f.Transfer)
 	in.mark(tables.Forwarding, f.Forwarding)
 	in.mark(tables.RemotelyInitiated, f.RemotelyInitiated)
@@ -147,10 +147,10 @@ func (f *PrivateCallRequestBetweenServers) inspect() inspection {
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
 	in.enumeration(tables.Commencement, string(f.Commencement))
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.Forwarding, f.Forwarding)
 	in.mark(tables.Transfer, f.Transfer)
-	in.location(tables.Location, f.Location)
+	in.location(f.Location)
 	in.mark(tables.RemotelyInitiated, f.RemotelyInitiated)
 	in.mark(tables.Emergency, f.Emergency)
 	in.mark(tables.Alert, f.Alert.present)
@@ -210,7 +210,7 @@ func (f *PrivateCallRequestToClient) inspect() inspection {
 	in.enumeration(tables.Commencement, string(f.Commencement))
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
 	in.mark(tables.RemotelyInitiated, f.RemotelyInitiated)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 
@@ -437,8 +437,8 @@ func (f *EmergencyPrivateCallRequestFromClient) inspect() inspection {
 	in.enumeration(tables.Commencement, string(f.Commencement))
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
-	in.location(tables.Location, f.Location)
+	in.priority(f.RequestedPriority)
+	in.location(f.Location)
 	return in
 }
 
@@ -495,7 +495,7 @@ func (f *EmergencyPrivateCallRequestToClient) inspect() inspection {
 	in.enumeration(tables.Commencement, string(f.Commencement))
 	in.mark(tables.ImplicitFloorRequest, f.ImplicitFloorRequest)
 	in.mark(tables.SDPOffer, f.SDPOffer != "")
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 

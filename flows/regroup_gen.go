@@ -53,7 +53,7 @@ func (f *PreconfiguredRegroupRequestFromClient) inspect() inspection {
 	in.identity(tables.PreconfiguredGroup, string(f.PreconfiguredGroup))
 	inspectList(&in, tables.Groups, f.Groups)
 	inspectList(&in, tables.Users, f.Users)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	in.mark(tables.Criteria, f.Criteria != "")
 	return in
 }
@@ -148,7 +148,7 @@ func (f *PreconfiguredRegroupRequestBetweenServers) inspect() inspection {
 	in.identity(tables.PreconfiguredGroup, string(f.PreconfiguredGroup))
 	inspectList(&in, tables.Groups, f.Groups)
 	inspectList(&in, tables.Users, f.Users)
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 

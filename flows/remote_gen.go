@@ -49,7 +49,7 @@ func (f *RemotelyInitiatedCallRequest) inspect() inspection {
 	in.identity(tables.Callee, string(f.Callee))
 	in.identity(tables.Group, string(f.Group))
 	in.enumeration(tables.Commencement, string(f.Commencement))
-	in.priority(tables.RequestedPriority, f.RequestedPriority)
+	in.priority(f.RequestedPriority)
 	return in
 }
 

@@ -247,7 +247,7 @@ func hostFault(hostPort string) string {
 	n := span(hostPort, inHost)
 	if strings.HasPrefix(hostPort, "[") {
 		n = strings.IndexByte(hostPort, ']') + 1
-		if n < len("[::]") || strings.Trim(hostPort[1:n-1], lowerHex+upperHex+":.") != "" {
+		if n < len("[::]") || strings.Trim(hostPort[1:n-1], lowerHex+"ABCDEF:.") != "" {
 			return "has a malformed IPv6 address"
 		}
 	}

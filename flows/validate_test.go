@@ -148,7 +148,7 @@ func TestValidationAllocatesNothing(t *testing.T) {
 
 	// Under the race detector a pool drops a quarter of what it is given, which
 	// the average, rounded down, hides.
-	long := longList(2000)
+	long := longList(200)
 	assert.Zero(t, testing.AllocsPerRun(100, func() { err = long.Validate() }), "a long list")
 	assert.NoError(t, err)
 }

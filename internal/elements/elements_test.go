@@ -26,7 +26,7 @@ func TestBuildUndoesRead(t *testing.T) {
 			}
 			flow := f.Message.Flow
 			assert.Zero(t, testing.AllocsPerRun(2, func() { elements.Read(flow, &set); set.Canonicalise() }), f.Name)
-			assert.EqualValues(t, 1, testing.AllocsPerRun(2, func() { built = elements.Build(flow.Table(), p, &set) }), f.Name)
+			assert.Equal(t, 1, int(testing.AllocsPerRun(2, func() { built = elements.Build(flow.Table(), p, &set) })), f.Name)
 			assert.Equal(t, flow, built, f.Name)
 		}
 	}

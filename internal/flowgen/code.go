@@ -56,8 +56,8 @@ var inspectors = map[tables.Kind]string{
 	tables.Enumeration: "in.enumeration(tables.%[1]v, string(f.%[1]v))",
 	tables.Flag:        "in.mark(tables.%[1]v, f.%[1]v)",
 	tables.YesOrNo:     "in.mark(tables.%[1]v, f.%[1]v.present)",
-	tables.Number:      "in.priority(tables.%[1]v, f.%[1]v)",
-	tables.Point:       "in.location(tables.%[1]v, f.%[1]v)",
+	tables.Number:      "in.priority(f.%[1]v)",
+	tables.Point:       "in.location(f.%[1]v)",
 }
 
 // inspections returns the statements that look at each element of a flow.
