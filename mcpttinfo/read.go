@@ -12,7 +12,7 @@ import (
 type reader struct {
 	*xmlbody.Reader
 	doc    *Document
-	sealed [len(fields)]bool // the field has an element in doc.Encrypted
+	sealed [len(fields)]int32 // for each field, its last position in doc.Encrypted, from 1
 }
 
 // place is where in the document an element stands.
@@ -149,7 +149,7 @@ func (r *reader) value(index int, n *xmlbody.Node) bool {
 	if !v.read(r.Reader, f, n) {
 		return false
 	}
-	if r.sealed[index] && v.present() && !repeatable {
+	if r.sealed[index] > 0 && v.present() && !repeatable {
 		r.Fail(n, bothForms)
 	}
 	if f.wrapper != "" && len(n.Attrs) > 0 {
@@ -177,16 +177,15 @@ func (r *reader) seal(index int, n *xmlbody.Node, v value, repeatable bool) {
 	case repeatable:
 	case v.present():
 		r.Fail(n, bothForms)
-	case r.sealed[index]:
-		first := slices.IndexFunc(r.doc.Encrypted, func(e Element) bool { return e.Name == kept.Name })
-		r.Repeated(n, reflect.DeepEqual(r.doc.Encrypted[first], kept))
+	case r.sealed[index] > 0:
+		r.Repeated(n, reflect.DeepEqual(r.doc.Encrypted[r.sealed[index]-1], kept))
 		return
 	}
 	if b, ok := v.(*Bool); ok {
 		*b = Encrypted
 	}
-	r.sealed[index] = true
 	r.doc.Encrypted = append(r.doc.Encrypted, kept)
+	r.sealed[index] = int32(len(r.doc.Encrypted))
 }
 
 func (r *reader) valueAttrs(f *field, n *xmlbody.Node, v value) {
@@ -223,22 +222,33 @@ func (f *field) content(r *xmlbody.Reader, n *xmlbody.Node) (s string, ok bool) 
 	if f.wrapper == "" {
 		r.DropAttrs(n)
 	}
-	s, c := n.Text(), n.First
-	if c == nil {
-		// Until V18, associated-group-id was a plain string.
+	s = n.Text()
+	if n.First == nil {
+		// Up to V18, associated-group-id was a plain string.
 		if f.wrapper != "" && f.name != "associated-group-id" {
 			r.Forgive(n, "value without its "+f.wrapper+" wrapper")
 		}
 		return s, true
 	}
-	if s != "" || c.Next != nil || c.First != nil || !isWrapper(c.Name) || !r.Ours(c) {
-		return "", false
+	ok = s != ""
+	for c := n.First; c != nil; c = c.Next {
+		if !isWrapper(c.Name) || !r.Ours(c) {
+			continue
+		}
+		text := c.Text()
+		if c.First != nil || ok && text != s {
+			return "", false
+		}
+		if c.Name != f.wrapper {
+			r.Forgive(n, "value wrongly wrapped in "+c.Name)
+		}
+		r.DropAttrs(c)
+		s, ok = text, true
 	}
-	if c.Name != f.wrapper {
-		r.Forgive(n, "value wrongly wrapped in "+c.Name)
+	if ok && (n.First.Next != nil || n.Text() != "") {
+		r.Forgive(n, "holds more than its value; the rest is dropped")
 	}
-	r.DropAttrs(c)
-	return c.Text(), true
+	return s, ok
 }
 
 func (f *field) allows(s string) bool { return f.allowed == nil || slices.Contains(f.allowed, s) }

@@ -3,6 +3,7 @@ package pidf
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/mcptt/mcptt/internal/xmlbody"
@@ -11,15 +12,16 @@ import (
 // reader fills a Document.
 type reader struct {
 	*xmlbody.Reader
-	doc *Document
+	doc      *Document
+	takeOver string // of the tuple being read: "true", "false" or ""
 }
 
 func readDocument(xr *xmlbody.Reader, root *xmlbody.Node, d *Document) {
-	r := reader{xr, d}
+	r := &reader{Reader: xr, doc: d}
 	d.Entity, d.Attrs = r.required(root, "entity"), r.KeepAttrs(nil, root, "entity")
 	d.AboutAliases, d.AboutAffiliations = root.Declares(AliasNamespace), root.Declares(AffiliationNamespace)
 	r.DropText(root)
-	highest, takeOver := 0, false
+	highest, takeOver := 0, ""
 	for n := root.First; n != nil; n = n.Next {
 		rank := 2
 		switch {
@@ -30,20 +32,20 @@ func readDocument(xr *xmlbody.Reader, root *xmlbody.Node, d *Document) {
 		case r.pid(n):
 		case n.Name == "take-over" && r.In(n, AliasNamespace):
 			r.Forgive(n, "belongs in status; read for every tuple")
-			takeOver = r.takeOver(n)
+			r.readTakeOver(n, &takeOver)
 		default:
 			d.Elements = r.KeepOther(d.Elements, n)
 		}
 		r.Order(n, rank, &highest)
 	}
 	for i := range d.Tuples {
-		d.Tuples[i].TakeOver = d.Tuples[i].TakeOver || takeOver
+		d.Tuples[i].TakeOver = d.Tuples[i].TakeOver || takeOver == "true"
 	}
 	d.AboutAliases, d.AboutAffiliations = d.uses()
 	d.Findings = r.Findings()
 }
 
-func (r reader) required(n *xmlbody.Node, name string) string {
+func (r *reader) required(n *xmlbody.Node, name string) string {
 	value := r.attr(n, name)
 	if value == "" {
 		r.Forgive(n, "has no "+name)
@@ -51,13 +53,13 @@ func (r reader) required(n *xmlbody.Node, name string) string {
 	return value
 }
 
-func (r reader) attr(n *xmlbody.Node, name string) string {
+func (r *reader) attr(n *xmlbody.Node, name string) string {
 	value, _ := n.Attr(name)
 	return r.Own(value)
 }
 
 // pid reads n if it is a p-id-fa or a p-id.
-func (r reader) pid(n *xmlbody.Node) bool {
+func (r *reader) pid(n *xmlbody.Node) bool {
 	switch {
 	case n.Name == "p-id-fa" && r.In(n, AliasNamespace):
 		xmlbody.Set(r.Reader, n, &r.doc.AliasPID, r.Leaf(n))
@@ -71,7 +73,7 @@ func (r reader) pid(n *xmlbody.Node) bool {
 
 // In is the shared reader's, but also takes an extension element whose sender
 // left out its prefix, which puts it in the namespace of PIDF.
-func (r reader) In(n *xmlbody.Node, space string) bool {
+func (r *reader) In(n *xmlbody.Node, space string) bool {
 	if n.Space == Namespace {
 		r.Forgive(n, "in the namespace of PIDF; read as "+space)
 		return true
@@ -79,11 +81,11 @@ func (r reader) In(n *xmlbody.Node, space string) bool {
 	return r.Reader.In(n, space)
 }
 
-func (r reader) note(n *xmlbody.Node) Note {
+func (r *reader) note(n *xmlbody.Node) Note {
 	return Note{Text: r.Leaf(n, "lang"), Lang: r.Own(n.Lang())}
 }
 
-func (r reader) tuple(n *xmlbody.Node) Tuple {
+func (r *reader) tuple(n *xmlbody.Node) Tuple {
 	t := Tuple{ID: r.required(n, "id"), Attrs: r.KeepAttrs(nil, n, "id")}
 	r.DropText(n)
 	highest, statuses := 0, 0
@@ -110,6 +112,7 @@ func (r reader) tuple(n *xmlbody.Node) Tuple {
 		}
 		r.Order(c, rank, &highest)
 	}
+	t.TakeOver, r.takeOver = r.takeOver == "true", ""
 	if statuses != 1 {
 		r.Forgive(n, "should have one status")
 	}
@@ -118,7 +121,7 @@ func (r reader) tuple(n *xmlbody.Node) Tuple {
 
 var qvalue = regexp.MustCompile(`^(0(\.[0-9]{0,3})?|1(\.0{0,3})?)$`)
 
-func (r reader) contact(t *Tuple, n *xmlbody.Node) {
+func (r *reader) contact(t *Tuple, n *xmlbody.Node) {
 	xmlbody.Set(r.Reader, n, &t.Contact, r.Leaf(n, "priority"))
 	if priority := r.attr(n, "priority"); qvalue.MatchString(priority) {
 		t.ContactPriority = priority
@@ -127,7 +130,7 @@ func (r reader) contact(t *Tuple, n *xmlbody.Node) {
 	}
 }
 
-func (r reader) timestamp(t *Tuple, n *xmlbody.Node) {
+func (r *reader) timestamp(t *Tuple, n *xmlbody.Node) {
 	text := r.Leaf(n)
 	if when, ok := xmlbody.ParseTime(text); ok {
 		xmlbody.Set(r.Reader, n, &t.Timestamp, when)
@@ -136,7 +139,7 @@ func (r reader) timestamp(t *Tuple, n *xmlbody.Node) {
 	}
 }
 
-func (r reader) status(t *Tuple, n *xmlbody.Node) {
+func (r *reader) status(t *Tuple, n *xmlbody.Node) {
 	r.DropAttrs(n)
 	r.DropText(n)
 	r.doc.AboutAliases = r.doc.AboutAliases || n.Declares(AliasNamespace)
@@ -153,7 +156,7 @@ func (r reader) status(t *Tuple, n *xmlbody.Node) {
 }
 
 // statusChild reads n if it is a child of status that has a field.
-func (r reader) statusChild(t *Tuple, n *xmlbody.Node) bool {
+func (r *reader) statusChild(t *Tuple, n *xmlbody.Node) bool {
 	switch {
 	case r.Is(n, "basic"):
 		if basic := Basic(r.Leaf(n)); slices.Contains(basics, basic) {
@@ -170,23 +173,23 @@ func (r reader) statusChild(t *Tuple, n *xmlbody.Node) bool {
 		a.Status, a.Expires, a.Attrs = readState(r, n, affiliationStatuses, "group", "client")
 		t.Affiliations = append(t.Affiliations, a)
 	case n.Name == "take-over" && r.In(n, AliasNamespace):
-		t.TakeOver = r.takeOver(n)
+		r.readTakeOver(n, &r.takeOver)
 	default:
 		return false
 	}
 	return true
 }
 
-func (r reader) takeOver(n *xmlbody.Node) bool {
+func (r *reader) readTakeOver(n *xmlbody.Node, into *string) {
 	text := r.Leaf(n)
 	value, ok := r.Bool(n, text)
 	if !ok {
 		r.Forgive(n, xmlbody.Quote(text)+" is not a boolean; read as false")
 	}
-	return value
+	xmlbody.Set(r.Reader, n, into, strconv.FormatBool(value))
 }
 
-func (r reader) children(n *xmlbody.Node) []Element {
+func (r *reader) children(n *xmlbody.Node) []Element {
 	r.DropText(n)
 	var kept []Element
 	for c := n.First; c != nil; c = c.Next {
@@ -196,7 +199,7 @@ func (r reader) children(n *xmlbody.Node) []Element {
 }
 
 // readState reads the attributes that an alias and an affiliation share, and keeps all but the known others.
-func readState[S ~string](r reader, n *xmlbody.Node, statuses []S, known ...string) (status S, expires time.Time, rest []Attr) {
+func readState[S ~string](r *reader, n *xmlbody.Node, statuses []S, known ...string) (status S, expires time.Time, rest []Attr) {
 	if text, found := n.Attr("status"); slices.Contains(statuses, S(text)) {
 		status, known = S(r.Own(text)), append(known, "status")
 	} else if found {

@@ -1,6 +1,7 @@
 package xmlbody
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"sync"
@@ -16,6 +17,7 @@ type Codec[T any] struct {
 var (
 	readers = sync.Pool{New: func() any { return new(Reader) }}
 	writers = sync.Pool{New: func() any { return new(Writer) }}
+	buffers = sync.Pool{New: func() any { return new([]byte) }}
 )
 
 // Parse reads a document. The result shares no memory with data.
@@ -41,6 +43,7 @@ func (r *Reader) load(data []byte, limits Limits) *Error {
 	if len(data) > limits.MaxBytes {
 		return limits.tooLarge()
 	}
+	r.spaceBudget = limits.spaceBudget()
 	if err := r.decode(data); err != nil {
 		return err
 	}
@@ -87,12 +90,13 @@ func (c *Codec[T]) Append(dst []byte, doc *T) ([]byte, error) {
 
 // Marshal returns the document in a new buffer.
 func (c *Codec[T]) Marshal(doc *T) ([]byte, error) {
-	const usualSize = 768
-	out, err := c.Append(make([]byte, 0, usualSize), doc)
-	if err != nil {
+	scratch := buffers.Get().(*[]byte)
+	defer buffers.Put(scratch)
+	var err error
+	if *scratch, err = c.Append((*scratch)[:0], doc); err != nil {
 		return nil, err
 	}
-	return out, nil
+	return bytes.Clone(*scratch), nil
 }
 
 func newWriter(buf []byte) *Writer {

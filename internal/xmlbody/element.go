@@ -1,6 +1,7 @@
 package xmlbody
 
 import (
+	"iter"
 	"slices"
 	"strings"
 )
@@ -43,7 +44,7 @@ func (r *Reader) Keep(n *Node) Element { return r.keep(n, "") }
 func (r *Reader) Adopt(n *Node) Element { return r.keep(n, r.space) }
 
 func (r *Reader) keep(n *Node, adopted string) Element {
-	e := Element{Space: r.Own(n.Space), Prefix: r.Own(n.prefix), Name: r.Own(n.Name), Text: r.Own(n.text)}
+	e := Element{Space: r.ownSpace(n, n.Space), Prefix: r.Own(n.prefix), Name: r.Own(n.Name), Text: r.Own(n.text)}
 	if n.Space == "" {
 		e.Space = adopted
 	} else if n.Space != adopted {
@@ -66,9 +67,20 @@ func (r *Reader) keep(n *Node, adopted string) Element {
 	return e
 }
 
+func (r *Reader) ownSpace(n *Node, space string) string {
+	if len(space) <= r.spaceBudget {
+		r.spaceBudget -= len(space)
+		return r.Own(space)
+	}
+	if r.err == nil {
+		r.err = r.fault(n, ErrLimit, "with its namespace names, unknown content is over four times the size limit (MaxBytes)")
+	}
+	return ""
+}
+
 // KeepAttr appends a copy of an attribute of n, and the bindings that its value may use.
 func (r *Reader) KeepAttr(kept []Attr, n *Node, a *Attr) []Attr {
-	kept = append(kept, Attr{Space: r.Own(a.Space), Prefix: r.Own(a.Prefix), Name: r.Own(a.Name), Value: r.Own(a.Value)})
+	kept = append(kept, Attr{Space: r.ownSpace(n, a.Space), Prefix: r.Own(a.Prefix), Name: r.Own(a.Name), Value: r.Own(a.Value)})
 	return r.keepBindings(kept, n, a.Value)
 }
 
@@ -97,7 +109,7 @@ func indexAttr(attrs []Attr, space, name string) int {
 func (r *Reader) keepBindings(kept []Attr, n *Node, text string) []Attr {
 	for {
 		before, after, found := strings.Cut(text, ":")
-		if !found {
+		if !found || r.err != nil {
 			return kept
 		}
 		start := len(before)
@@ -113,7 +125,7 @@ func (r *Reader) keepBindings(kept []Attr, n *Node, text string) []Attr {
 
 func (r *Reader) keepBinding(kept []Attr, n *Node, prefix string) []Attr {
 	if space, found := n.scope.lookup(prefix); found && indexAttr(kept, xmlns, prefix) < 0 {
-		kept = append(kept, Attr{Space: xmlns, Name: r.Own(prefix), Value: r.Own(space)})
+		kept = append(kept, Attr{Space: xmlns, Name: r.Own(prefix), Value: r.ownSpace(n, space)})
 	}
 	return kept
 }
@@ -142,7 +154,7 @@ func (r *Reader) KeepUnknown(u *Unknown, n *Node) {
 }
 
 // AnyExt returns the children of an anyExt element.
-func (r *Reader) AnyExt(n *Node) func(yield func(*Node) bool) {
+func (r *Reader) AnyExt(n *Node) iter.Seq[*Node] {
 	return func(yield func(*Node) bool) {
 		r.DropAttrs(n)
 		r.DropText(n)

@@ -23,7 +23,7 @@ const (
 // These bounds keep the work on a document linear in its size.
 const (
 	maxAttrs          = 256 // on one element
-	maxBindings       = 256 // in scope at once
+	maxBindings       = 64  // in scope at once
 	maxNamespaceBytes = 512
 )
 
@@ -38,6 +38,13 @@ func (l Limits) withDefaults() Limits {
 		l.MaxNodes = DefaultMaxNodes
 	}
 	return l
+}
+
+// spaceBudget bounds the namespace names in kept content. Each kept element
+// carries its own, so a small document could otherwise grow a hundredfold.
+func (l Limits) spaceBudget() int {
+	const factor = 4
+	return factor * min(max(l.MaxBytes, DefaultMaxBytes), math.MaxInt/factor)
 }
 
 func (l Limits) tooLarge() *Error {

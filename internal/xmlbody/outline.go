@@ -2,7 +2,10 @@ package xmlbody
 
 import (
 	"bytes"
+	"regexp"
+	"strconv"
 	"strings"
+	"unicode/utf16"
 )
 
 // outline is a first pass over the markup, for what etree does not do: it
@@ -47,7 +50,7 @@ func (o *outline) step(i int) (end int, err *Error) {
 			return 0, o.syntax(skipSpace(o.text, i), "text outside the root element")
 		}
 		o.out = append(o.out, text...)
-		return i + len(text), nil
+		return i + len(text), o.checkReferences(i, text)
 	case strings.HasPrefix(rest, "<!--"):
 		return o.through(i, "<!--", "-->")
 	case strings.HasPrefix(rest, "<![CDATA[") && len(o.open) > 0:
@@ -123,11 +126,27 @@ func (o *outline) startTag(offset int) (int, *Error) {
 		if !closed || strings.Contains(value, "<") {
 			return 0, o.syntax(i, `an attribute value is not closed, or holds "<"`)
 		}
+		if err := o.checkReferences(i, value); err != nil {
+			return 0, err
+		}
 		// Line breaks move to after the value, so that later lines keep their numbers.
 		o.out = append(append(o.out, spaces.Replace(value)...), quote...)
 		o.out = append(o.out, strings.Repeat("\n", strings.Count(value, "\n"))...)
 		i += len(value) + 1
 	}
+}
+
+var surrogateReference = regexp.MustCompile(`&#(x0*[dD][89a-fA-F][0-9a-fA-F]{2}|0*5[567][0-9]{3});`)
+
+// checkReferences refuses a reference to half a surrogate pair, which etree would read as U+FFFD.
+func (o *outline) checkReferences(offset int, text string) *Error {
+	for _, match := range surrogateReference.FindAllStringSubmatchIndex(text, -1) {
+		digits := text[match[2]:match[3]]
+		if code, err := strconv.Atoi(digits); err != nil || utf16.IsSurrogate(rune(code)) {
+			return o.syntax(offset+match[0], "a character reference to a surrogate")
+		}
+	}
+	return nil
 }
 
 var spaces = strings.NewReplacer("\n", " ", "\t", " ")

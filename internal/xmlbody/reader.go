@@ -16,7 +16,9 @@ type Reader struct {
 	findings    []Finding
 	err         *Error
 	unqualified bool // an element without a namespace has been reported
+	truncated   bool // findings have been left out
 	values      strings.Builder
+	spaceBudget int // bytes of namespace names that may still be kept
 }
 
 // Fail records that the document cannot be read because of n.
@@ -31,7 +33,8 @@ func (r *Reader) Forgive(n *Node, message string) {
 	switch {
 	case len(r.findings) < maxFindings:
 		r.Warn(n, message)
-	case len(r.findings) == maxFindings:
+	case !r.truncated:
+		r.truncated = true
 		r.findings = append(r.findings, Finding{Line: r.line(n.offset), Message: "further findings are left out"})
 	}
 }

@@ -2,6 +2,7 @@ package xmlbody
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -70,6 +71,7 @@ func (c *Codec[T]) Decode(d *xml.Decoder, start xml.StartElement, into *T) error
 	w.Element(&root)
 	data, fault := w.finish()
 	if fault != nil {
+		fault.Err = ErrSyntax // the decoder let through what XML forbids
 		return fault
 	}
 	doc, err := c.Parse(data, Limits{})
@@ -152,16 +154,16 @@ func (t *tokenReader) startTag(start xml.StartElement) Element {
 	e := Element{Space: start.Name.Space, Name: start.Name.Local}
 	for _, a := range start.Attr {
 		if a.Name == (xml.Name{Local: xmlns}) {
-			t.scope = append(t.scope, declaration{"", a.Value})
-			continue
+			a.Name = xml.Name{Space: xmlns}
 		}
 		if a.Name.Space == xmlns {
 			t.scope = append(t.scope, declaration{a.Name.Local, a.Value})
 		}
 		e.Attrs = append(e.Attrs, Attr{Space: a.Name.Space, Name: a.Name.Local, Value: a.Value})
 	}
-	if space, _ := boundTo(t.scope, ""); space != e.Space {
-		e.Prefix = prefixFor(t.scope, e.Space)
+	if space, _ := boundTo(t.scope, ""); space != e.Space && e.Space != "" {
+		// The prefix may have been declared outside what is being decoded.
+		e.Prefix = cmp.Or(prefixFor(t.scope, e.Space), "outer")
 	}
 	return e
 }

@@ -104,8 +104,13 @@ func (n *Node) Len() int {
 
 // Encrypted reports whether the content of n is encrypted (TS 24.379 F.1.3 and F.3.3).
 func (n *Node) Encrypted() bool {
+	for c := n.First; c != nil; c = c.Next {
+		if c.Name == "EncryptedData" {
+			return true
+		}
+	}
 	kind, _ := n.Attr("type")
-	return strings.EqualFold(kind, "Encrypted") || n.First != nil && n.First.Name == "EncryptedData"
+	return strings.EqualFold(kind, "Encrypted")
 }
 
 // builder makes the tree from the tags that the scanner or etree reports.
