@@ -1,0 +1,184 @@
+package procedures
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/internal/elements"
+)
+
+// A clientCall is a client's state of a call of any kind.
+type clientCall struct {
+	callHeader
+	Session flows.CallID `json:"session,omitempty"`
+	// Request is the caller's, be that this user or another.
+	Request     callRequest  `json:"request"`
+	Acknowledge bool         `json:"acknowledge,omitempty"`
+	Talker      flows.UserID `json:"talker,omitempty"`
+
+	c   *Client
+	leg *leg
+}
+
+func (c *Client) adopt(call *clientCall) {
+	call.c = c
+	c.Live = append(c.Live, call)
+}
+
+func (call *clientCall) step(on trigger) bool { return clientChart.step(&call.State, on) }
+
+// partner is the other user of a private or first-to-answer call.
+func (call *clientCall) partner() flows.UserID {
+	if call.leg.Outgoing {
+		return call.leg.Callee
+	}
+	return call.leg.Caller
+}
+
+// subject is what the call's emergency and alerts are about, as this user names it.
+func (call *clientCall) subject() Target {
+	if call.Kind.oneToOne() && call.partner() != "" {
+		return Target{User: call.partner()}
+	}
+	return call.Target
+}
+
+func (call *clientCall) progressed(l *leg, in *input) {
+	call.step(onProvisional)
+	call.Target.Group = cmp.Or(call.Target.Group, l.Group)
+	call.c.emit(CallProgress{call.ID, in.table == flows.TableRinging})
+}
+
+func (call *clientCall) accepted(l *leg, in *input) {
+	c := call.c
+	call.step(onAcceptance)
+	call.Session, call.Request.Offer = in.message.Call, ""
+	call.Target.Group, call.Target.User = l.Group, l.Callee
+	l.Call = cmp.Or(call.Session, l.Call)
+	c.Emergency = c.Emergency || call.Urgency == Emergency
+	call.Urgency = max(call.Urgency, in.urgency())
+	if call.Request.Alert {
+		c.noteAlert(call.subject(), true)
+	}
+	call.reportEstablished(in.message.Cause.Warning)
+	if other := c.groupCallOn(call.Target, held); other != nil {
+		other.hangUp(causeBusy)
+	}
+}
+
+func (call *clientCall) reportEstablished(warning flows.Warning) {
+	c, l := call.c, call.leg
+	c.emit(CallEstablished{call.ID, call.Kind, call.Request.Caller, call.Target, call.Urgency, warning})
+	c.emit(MediaToConnect{call.ID, c.user, l.MemberAlias, l.Local, l.Remote})
+	call.setUrgency(call.Urgency, call.Request.Caller)
+}
+
+// setUrgency notes the call's urgency, which for a group call is the group's.
+func (call *clientCall) setUrgency(u Urgency, by flows.UserID) {
+	changed := call.Urgency != u
+	call.Urgency = u
+	if !call.Kind.oneToOne() {
+		call.c.hear(call.Target, u, by)
+	} else if changed {
+		call.c.emit(UrgencyChanged{call.subject(), u, by})
+	}
+}
+
+func (call *clientCall) refused(_ *leg, cause flows.Cause, in *input) {
+	if in == nil || !in.trait.redirects || !call.followRedirect(in.Callee) {
+		call.end(cause)
+	}
+}
+
+func (call *clientCall) released(_ *leg, cause flows.Cause) { call.end(cause) }
+
+func (call *clientCall) hangUp(cause flows.Cause) {
+	call.leg.close(cause)
+	call.end(cause)
+}
+
+func (call *clientCall) end(cause flows.Cause) {
+	c, was := call.c, call.State
+	if !call.step(onRelease) {
+		return
+	}
+	c.Live = remove(c.Live, call)
+	c.Emergency = c.Emergency || was == calling && call.Urgency == Emergency && cause.Status != flows.StatusForbidden
+	for _, r := range slices.Clone(c.requests[call.leg.route]) {
+		r.abandon()
+		(*clientRole)(c).answered(r, nil, causeWithdrawn)
+	}
+	c.reportEnd(call.ID, was, cause)
+	if call.Kind == AdHocCall || call.Kind == TemporaryCall && call.Target.Group != "" {
+		c.hear(call.Target, Normal, call.Request.Caller) // The group is no more.
+	}
+	if other := c.groupCallOn(call.Target, held); other != nil && was == calling {
+		other.present()
+	}
+}
+
+// updated takes what the server sends during the call.
+func (call *clientCall) updated(l *leg, in *input) {
+	c := call.c
+	switch {
+	case in.trait.part == partResponse: // A duplicate, or too late.
+	case in.table == flows.TablePriorityNotice:
+		if in.Alert == flows.Some(false) {
+			c.noteAlert(call.subject(), false)
+		}
+		call.setUrgency(max(call.Urgency, in.urgency()), "")
+	case in.trait.part == partNotice:
+		c.emit(MembersMissing{call.ID, in.Users})
+	case in.validity().Refuses():
+		c.refuse(in, in.validity())
+	case call.Kind.oneToOne() != (in.trait.family == oneToOneCall),
+		!call.Kind.oneToOne() && max(in.trait.urgency, in.trait.cancels) == Normal:
+		c.refuse(in, causeUnsupported)
+	default:
+		call.takeChange(l, in)
+	}
+}
+
+// takeChange takes word that the call's urgency has changed.
+func (call *clientCall) takeChange(l *leg, in *input) {
+	c := call.c
+	call.step(onUpdate)
+	call.setUrgency(in.urgency(), in.Caller)
+	c.reportAlertIn(in, call.subject())
+	set := elements.Set{Caller: in.Caller, Member: c.user, MemberAlias: l.MemberAlias}
+	if call.Kind.oneToOne() {
+		set.Callee = c.user
+	} else {
+		call.Target.fill(&set)
+	}
+	if in.SDPOffer != "" {
+		answer, err := c.config.Media.Answer(in.SDPOffer, media.AnswerOptions{})
+		if err != nil {
+			c.refuse(in, causeNoMedia)
+			return
+		}
+		set.SDPAnswer = answer
+	}
+	l.grant(in, &set, flows.Cause{})
+}
+
+func (c *Client) hangUp(command HangUp) error {
+	call, err := c.find(command.Call, established, calling)
+	if err != nil {
+		call, err = c.find(command.Call, ringing)
+	}
+	if err = cmp.Or(err, checkReason(command.Reason)); err != nil {
+		return err
+	}
+	if other := c.groupCallOn(call.Target, held); other != nil {
+		other.hangUp(flows.WarningDeclined.Cause())
+	}
+	if call.State == ringing {
+		call.hangUp(flows.WarningDeclined.Cause())
+	} else {
+		call.hangUp(because(command.Reason))
+	}
+	return nil
+}

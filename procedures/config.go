@@ -1,0 +1,209 @@
+package procedures
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/mcptt/mcptt/alias"
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+)
+
+// The identities that the servers have unless they are given others.
+const (
+	DefaultServer      flows.ServerID = "sip:server@mcptt.invalid"
+	DefaultAliasServer flows.ServerID = "sip:alias-server@mcptt.invalid"
+)
+
+// Never, as a duration, is a timer that does not run.
+const Never = time.Duration(math.MaxInt64)
+
+// Timers bound every wait. Zero means the default. Give all machines of a system
+// the same values: each adds its margin, so that a client's timers outlast call
+// control's, and call control's outlast alias control's.
+type Timers struct {
+	// Ring is how long an invited client may take to answer. Default 30 s.
+	Ring time.Duration
+	// Response is how long another server may take over a request. Default 5 s.
+	Response time.Duration
+	// Confirm is how long a cancel or a release may go unconfirmed before the
+	// release is sent again. Default 2 s.
+	Confirm time.Duration
+	// Repeats is how often that is done. Default 2; negative means never.
+	Repeats int
+	// Linger is how long an ended leg is remembered, so that a late duplicate
+	// starts nothing. Default 32 s.
+	Linger time.Duration
+}
+
+func (t Timers) withDefaults() (Timers, error) {
+	if min(t.Ring, t.Response, t.Confirm, t.Linger) < 0 {
+		return t, errors.New("a timer is negative")
+	}
+	return Timers{
+		Ring:     cmp.Or(t.Ring, 30*time.Second),
+		Response: cmp.Or(t.Response, 5*time.Second),
+		Confirm:  cmp.Or(t.Confirm, 2*time.Second),
+		Repeats:  cmp.Or(t.Repeats, 2),
+		Linger:   cmp.Or(t.Linger, 32*time.Second),
+	}, nil
+}
+
+// outlasting extends a wait by one response time for each hop that lies beyond it.
+func (t Timers) outlasting(wait time.Duration, hops int) time.Duration {
+	for range hops {
+		wait += min(t.Response, Never-wait)
+	}
+	return wait
+}
+
+// An IDSource names legs and calls. Its names must not repeat, and must be SIP
+// tokens. The default counts, and its count is part of the machine's snapshot;
+// a host that restarts without one needs a source of its own.
+type IDSource interface {
+	NewID() string
+}
+
+// ResourcePriorities are the Resource-Priority values of the service
+// configuration (TS 24.379 6.3.3.1.19).
+type ResourcePriorities struct {
+	// Normal is absent by default.
+	Normal flows.ResourcePriority
+	// ImminentPeril is mcpttp.14 by default.
+	ImminentPeril flows.ResourcePriority
+	// Emergency is mcpttp.15 by default.
+	Emergency flows.ResourcePriority
+}
+
+func (r ResourcePriorities) of(u Urgency) flows.ResourcePriority {
+	return [...]flows.ResourcePriority{r.Normal, cmp.Or(r.ImminentPeril, "mcpttp.14"), cmp.Or(r.Emergency, "mcpttp.15")}[u]
+}
+
+// claimedBy is the urgency that a request's Resource-Priority lays claim to.
+func (r ResourcePriorities) claimedBy(header flows.ResourcePriority) Urgency {
+	for u := Emergency; u > Normal && header != ""; u-- {
+		if header.Includes(r.of(u)) {
+			return u
+		}
+	}
+	return Normal
+}
+
+// Settings are what every machine is configured with. The zero value works.
+type Settings struct {
+	Profile    flows.Profile
+	Timers     Timers
+	Priorities ResourcePriorities
+	IDs        IDSource
+}
+
+// ClientConfig configures a Client. Only User is required.
+type ClientConfig struct {
+	User flows.UserID
+	// Server is where requests go; DefaultServer by default.
+	Server flows.ServerID
+	// Media is what the client offers and accepts.
+	Media media.Capabilities
+	// ManualAnswer makes the client ring, unless the caller asks for automatic
+	// commencement. Without it the client rings only for first-to-answer calls.
+	ManualAnswer bool
+	// AlwaysRing leaves every invitation to the host, whatever the caller asks.
+	AlwaysRing bool
+	Settings
+}
+
+// A Service is a public service identity and the calls that it is allocated for.
+type Service struct {
+	ID flows.ServiceID
+	// Kinds are the kinds of call; empty means all.
+	Kinds []CallKind
+}
+
+// ServerConfig configures a Server. The zero value works.
+type ServerConfig struct {
+	// ID is DefaultServer by default.
+	ID flows.ServerID
+	// AliasServer controls the aliases whose profile names no other;
+	// DefaultAliasServer by default.
+	AliasServer flows.ServerID
+	// Peers are the call control servers that may speak for users.
+	Peers []flows.ServerID
+
+	// Directory holds profiles and groups. Without one, every user whom the
+	// host authenticates has every right, and there are no groups.
+	Directory Directory
+	// Affiliations is by default the Directory, which must then be one too.
+	Affiliations Affiliations
+	// Holdings verifies the aliases that users present. Without it the server
+	// subscribes to each alias that is activated through it, and knows no others.
+	Holdings Holdings
+	// Matcher serves ad hoc calls by criteria, which are refused without one (187).
+	Matcher Matcher
+	// Media is what the server accepts.
+	Media media.Capabilities
+
+	Resolution Resolution
+	// Select picks the callee of a private call from the holders that a query
+	// returns. By default alias control's pick stands or, under Release18,
+	// where it makes none, the earliest.
+	Select alias.Selector
+
+	Private PrivatePolicy
+	// Temporary governs temporary calls to a list, and AdHoc ad hoc calls.
+	Temporary, AdHoc GroupPolicy
+	// NoAdHocCalls refuses ad hoc calls (warning 186).
+	NoAdHocCalls bool
+
+	// Services, unless empty, are the only identities that take calls (reading 35).
+	Services []Service
+	// TolerateIndicatorSlips accepts an emergency request with no alert
+	// indicator, and an imminent peril request with a false one (reading 24).
+	TolerateIndicatorSlips bool
+	// RequireFeatureTags refuses a group call whose request lacks the MCPTT
+	// tags in Accept-Contact (TS 24.379 10.1.1.4.2).
+	RequireFeatureTags bool
+	// MaxCalls, unless zero, refuses further calls with 503. Authorised
+	// emergency calls are still let in.
+	MaxCalls int
+	Settings
+}
+
+// AliasServerConfig configures an AliasServer. Only Registry is required.
+type AliasServerConfig struct {
+	// ID is DefaultAliasServer by default.
+	ID flows.ServerID
+	// Peers are the call control servers that may speak for users; by default
+	// DefaultServer alone.
+	Peers []flows.ServerID
+	// Registry holds the aliases that this server controls.
+	Registry *alias.Registry
+	// Directory holds user profiles and the policies of groups and aliases.
+	// Without one, every user has every right.
+	Directory Directory
+	// Select picks the callee of a private call; alias.Earliest by default.
+	Select alias.Selector
+	Settings
+}
+
+// NodeConfig configures a Node. The zero value works.
+type NodeConfig struct {
+	// ServerConfig configures both roles. Its Holdings default to the registry.
+	ServerConfig
+	// Aliases are the aliases to control, with their holders kept in memory.
+	Aliases []alias.Definition
+	// Registry replaces Aliases for a host with its own definitions or store.
+	Registry *alias.Registry
+}
+
+// serverSet checks and canonicalises a list of servers.
+func serverSet(ids ...flows.ServerID) (orderedSet[flows.ServerID], error) {
+	for _, id := range ids {
+		if err := id.Validate(); err != nil {
+			return orderedSet[flows.ServerID]{}, fmt.Errorf("server identity: %w", err)
+		}
+	}
+	return newOrderedSet(ids), nil
+}

@@ -1,0 +1,49 @@
+package procedures
+
+import "github.com/mcptt/mcptt/flows"
+
+// giveFloor grants an implicit floor request. Nobody is told before the call is established.
+func (c *groupCall) giveFloor(m *member, location flows.Optional[flows.Location]) {
+	c.Talker, c.TalkerLocation = m.User, location
+}
+
+func (c *groupCall) floor() FloorGranted {
+	return FloorGranted{c.ID, c.Talker, c.index[c.Talker].Alias, c.TalkerLocation}
+}
+
+// announceFloor sends "floor granted" to the talker and "floor taken" to the others.
+func (c *groupCall) announceFloor() {
+	if c.Talker == "" || c.State != established {
+		return
+	}
+	c.s.emit(c.floor())
+	talker := c.index[c.Talker]
+	c.tellFloor(talker)
+	for _, m := range c.Members {
+		if m != talker {
+			c.tellFloor(m)
+		}
+	}
+}
+
+func (c *groupCall) tellFloor(m *member) {
+	if c.Talker != "" && c.State == established && m.Presence == joined {
+		c.s.sendFloor(c.floor(), c.Target, m.User, m.leg)
+	}
+}
+
+func (c *groupCall) talk(user flows.UserID, talking bool) bool {
+	m := c.index[user]
+	if c.State != established || m == nil || m.Presence != joined {
+		return false
+	}
+	if c.Talker != user {
+		c.TalkerLocation = when(!talking, c.TalkerLocation)
+	}
+	if !talking && c.Request.Broadcast && m == c.initiator() && c.Urgency == Normal {
+		c.release(because(reasonBroadcastOver))
+	} else if c.noteTalker(user, talking) {
+		c.restartHang()
+	}
+	return true
+}

@@ -1,0 +1,220 @@
+package procedures
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/mcptt/mcptt/flows"
+)
+
+// A Server is call control: the participating and controlling functions of
+// TS 24.379 in one. It takes TalkerStarted, TalkerStopped, ReleaseCall,
+// InviteMember, MatchesChanged and LoggedOff.
+type Server struct {
+	serverCore
+	config ServerConfig
+	serverState
+}
+
+// serverState is the part of a Server that Restore replaces.
+type serverState struct {
+	calls      map[flows.CallID]serverCall
+	groupCalls map[Target]*groupCall
+	// followers are the calls that an alias's holders, or a subgroup's members, belong in.
+	followers index[Target, *groupCall]
+	states    map[stateKey]*urgentState
+	watches   map[flows.Alias]*watch
+	errands   map[serial]*errand
+	bindings  map[flows.UserID]map[flows.GroupID]flows.Alias
+}
+
+func newServerState() serverState {
+	return serverState{
+		calls: map[flows.CallID]serverCall{}, groupCalls: map[Target]*groupCall{}, followers: index[Target, *groupCall]{},
+		states: map[stateKey]*urgentState{}, watches: map[flows.Alias]*watch{}, errands: map[serial]*errand{},
+		bindings: map[flows.UserID]map[flows.GroupID]flows.Alias{},
+	}
+}
+
+// NewServer returns call control with no calls, or what is wrong with the configuration.
+func NewServer(config ServerConfig) (*Server, error) {
+	if err := config.complete(); err != nil {
+		return nil, fmt.Errorf("server configuration: %w", err)
+	}
+	core, err := newServerCore(flows.Server(config.ID), config.Settings, config.Directory, config.Peers)
+	if err != nil {
+		return nil, fmt.Errorf("server configuration: %w", err)
+	}
+	return &Server{serverCore: core, config: config, serverState: newServerState()}, nil
+}
+
+// complete fills in the defaults and checks the rest.
+func (c *ServerConfig) complete() error {
+	c.ID, c.AliasServer = cmp.Or(c.ID, DefaultServer), cmp.Or(c.AliasServer, DefaultAliasServer)
+	if _, err := serverSet(c.AliasServer); err != nil {
+		return err
+	}
+	if !resolutionNames.known(c.Resolution) {
+		return fmt.Errorf("unknown %v", c.Resolution)
+	}
+	if c.Profile == flows.Release18 && c.Resolution == ResolveByForward {
+		c.Resolution = ResolveByRedirect
+	}
+	if c.Affiliations == nil && c.Directory != nil {
+		var ok bool
+		if c.Affiliations, ok = c.Directory.(Affiliations); !ok {
+			return errors.New("the Directory records no affiliations: set Affiliations, to a MemoryDirectory if to nothing else")
+		}
+	}
+	return c.Media.Validate()
+}
+
+// Party is the server as the sender of its messages.
+func (s *Server) Party() flows.Party { return s.self }
+
+// Handle implements Machine.
+func (s *Server) Handle(ctx context.Context, now time.Time, m flows.Message) Output {
+	s.begin(ctx, now)
+	s.handle(m, s)
+	return s.finish()
+}
+
+// Advance implements Machine.
+func (s *Server) Advance(ctx context.Context, now time.Time) Output {
+	s.begin(ctx, now)
+	if s.advance() && len(s.calls) == 0 {
+		s.calls, s.groupCalls, s.bridges = map[flows.CallID]serverCall{}, map[Target]*groupCall{}, map[serial]*bridge{}
+	}
+	return s.finish()
+}
+
+// Deadline implements Machine.
+func (s *Server) Deadline() (time.Time, bool) { return s.deadline() }
+
+// Do implements Machine.
+func (s *Server) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
+	s.begin(ctx, now)
+	return s.finishCommand(command, s.do(command))
+}
+
+func (s *Server) do(command Command) error {
+	switch c := command.(type) {
+	case TalkerStarted:
+		return s.talk(c.Call, c.User, true)
+	case TalkerStopped:
+		return s.talk(c.Call, c.User, false)
+	case ReleaseCall:
+		if s.calls[c.Call] == nil {
+			return ErrNoSuchCall
+		}
+		if err := checkReason(c.Reason); err != nil {
+			return err
+		}
+		s.calls[c.Call].release(because(cmp.Or(c.Reason, flows.ReasonAdministratorAction)))
+	case InviteMember:
+		return s.inviteMember(c.Call, c.User.Canonical())
+	case MatchesChanged:
+		call, ok := s.calls[c.Call].(*groupCall)
+		if !ok || call.Criteria == "" {
+			return fmt.Errorf("%w: not an ad hoc call by criteria", ErrNoSuchCall)
+		}
+		call.rematch()
+	case LoggedOff:
+		delete(s.bindings, c.User.Canonical())
+		s.closeLegsOf(c.User.Canonical(), reasonLoggedOff)
+	default:
+		return ErrWrongMachine
+	}
+	return nil
+}
+
+func (s *Server) talk(id flows.CallID, user flows.UserID, talking bool) error {
+	if s.calls[id] == nil {
+		return ErrNoSuchCall
+	}
+	if !s.calls[id].talk(user.Canonical(), talking) {
+		return fmt.Errorf("%w: %s is not in the call", ErrInvalidCommand, user)
+	}
+	return nil
+}
+
+func (s *Server) inviteMember(id flows.CallID, user flows.UserID) error {
+	c, ok := s.calls[id].(*groupCall)
+	if !ok {
+		return ErrNoSuchCall
+	}
+	m := c.index[user]
+	byID := c.isAffiliatedUser(user)
+	known := m != nil && m.Presence != dismissed
+	if user.Validate() != nil || !known && !byID && !c.isHolder(user) {
+		return fmt.Errorf("%w: %s does not belong in the call", ErrInvalidCommand, user)
+	}
+	c.enter(user, !byID && len(c.Aliases) > 0)
+	return nil
+}
+
+func (s *Server) admits(p flows.Party) bool { return p.Role == flows.RoleClient || s.isPeer(p) }
+
+func (s *Server) request(in *input) {
+	switch in.table {
+	case flows.TablePrivateCallRequestFromClient, flows.TablePrivateCallRequestBetweenServers,
+		flows.TableEmergencyPrivateCallRequestFromClient, flows.TableFirstToAnswerCallRequestFromClient:
+		s.startPrivate(in)
+	case flows.TableGroupCallRequestFromClient, flows.TableGroupCallRequestBetweenServers,
+		flows.TableEmergencyGroupCallRequest, flows.TableImminentPerilGroupCallRequest,
+		flows.TableGroupBroadcastGroupCallRequestFromClient, flows.TableAdHocGroupCallRequestFromClient,
+		flows.TableGroupJoinRequest, flows.TableGroupCallRejoinRequest:
+		s.startGroup(in)
+	case flows.TableInProgressEmergencyGroupStateCancelRequest, flows.TableInProgressImminentPerilGroupStateCancelRequest:
+		s.cancelOutsideCall(in)
+	case flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertCancelRequest:
+		s.alert(in)
+	case flows.TableAffiliationRequest:
+		s.affiliate(in)
+	case flows.TableFunctionalAliasActivationRequest, flows.TableFunctionalAliasDeactivationRequest,
+		flows.TableFunctionalAliasTakeOverRequest, userQuery, usageQuery:
+		s.manageAliases(in)
+	case flows.TableFunctionalAliasToGroupBindingRequest, flows.TableFunctionalAliasToGroupUnbindingRequest:
+		s.bind(in)
+	default:
+		s.refuse(in, causeUnsupported)
+	}
+}
+
+func (s *Server) notice(in *input) {
+	if in.table == flows.TableNotifyFunctionalAliasRequest && in.route.Peer.Role == flows.RoleAliasServer {
+		s.takeHolders(in)
+	} else if !s.recent.has(in.route) {
+		s.discard(in, ErrUnexpected)
+	}
+}
+
+// Calls lists the calls that the server controls, oldest first. Those that it
+// passes to a peer are the peer's to list.
+func (s *Server) Calls() []CallInfo {
+	var calls []CallInfo
+	for _, c := range inOrder(s.calls) {
+		calls = append(calls, c.info())
+	}
+	return calls
+}
+
+// UrgentStates lists the groups, aliases and pairs of users that are in the
+// emergency or imminent peril state, oldest first.
+func (s *Server) UrgentStates() []UrgentState {
+	var states []UrgentState
+	for _, u := range inOrder(s.states) {
+		states = append(states, u.UrgentState)
+	}
+	return states
+}
+
+// Stats counts what the server holds.
+func (s *Server) Stats() Stats {
+	stats := s.stats()
+	stats.Calls, stats.Subscriptions = len(s.calls)+len(s.bridges), len(s.watches)
+	return stats
+}
