@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -18,10 +19,15 @@ type MemoryStore struct {
 	mu sync.RWMutex
 	// records may have spare capacity, which only this store appends to:
 	// callers and clones get clipped slices.
-	records  map[flows.Alias]Record
+	records  map[flows.Alias]memoryRecord
 	holdings map[flows.UserID][]Holding
 	version  uint64 // the last one given to any record
 	watchers []chan Notice
+}
+
+type memoryRecord struct {
+	Record
+	firstExpiry time.Time // zero if no holder expires
 }
 
 // NewMemoryStore returns an empty store.
@@ -35,6 +41,18 @@ func (s *MemoryStore) Get(_ context.Context, alias flows.Alias) (Record, error) 
 }
 
 func (r Record) clipped() Record { return Record{Holders: slices.Clip(r.Holders), Version: r.Version} }
+
+// read is Get with what the indexes know, which spares a search of the holders.
+func (s *MemoryStore) read(alias flows.Alias, user flows.UserID, now time.Time) reading {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	record := s.records[alias]
+	return reading{
+		Record:      record.clipped(),
+		noneExpired: !expired(record.firstExpiry, now),
+		userAbsent:  !slices.ContainsFunc(s.holdings[user], func(h Holding) bool { return h.Alias == alias }),
+	}
+}
 
 // Holdings implements [Store].
 func (s *MemoryStore) Holdings(_ context.Context, user flows.UserID) ([]Holding, error) {
@@ -57,7 +75,7 @@ func (s *MemoryStore) CompareAndSwap(_ context.Context, alias flows.Alias, old R
 
 func (s *MemoryStore) apply(alias flows.Alias, edit Edit) {
 	if s.records == nil {
-		s.records, s.holdings = map[flows.Alias]Record{}, map[flows.UserID][]Holding{}
+		s.records, s.holdings = map[flows.Alias]memoryRecord{}, map[flows.UserID][]Holding{}
 	}
 	onlyAdds := len(edit.Remove) == 0
 	for _, user := range edit.Remove {
@@ -69,13 +87,19 @@ func (s *MemoryStore) apply(alias flows.Alias, edit Edit) {
 		}
 		s.holdings[h.User] = append(s.holdings[h.User], Holding{Alias: alias, Expires: h.Expires})
 	}
-	holders := s.records[alias].Holders
+	record, unseen := s.records[alias], edit.Put
 	if onlyAdds {
-		holders = append(holders, edit.Put...)
+		record.Holders = append(record.Holders, edit.Put...)
 	} else {
-		holders = edit.Apply(holders)
+		record.Holders = edit.Apply(record.Holders)
+		record.firstExpiry, unseen = time.Time{}, record.Holders
 	}
-	if len(holders) == 0 {
+	for i := range unseen {
+		if t := unseen[i].Expires; !t.IsZero() && (record.firstExpiry.IsZero() || t.Before(record.firstExpiry)) {
+			record.firstExpiry = t
+		}
+	}
+	if len(record.Holders) == 0 {
 		delete(s.records, alias)
 		if len(s.records) == 0 {
 			s.records, s.holdings = nil, nil // a map never shrinks
@@ -83,7 +107,8 @@ func (s *MemoryStore) apply(alias flows.Alias, edit Edit) {
 		return
 	}
 	s.version++
-	s.records[alias] = Record{Holders: holders, Version: s.version}
+	record.Version = s.version
+	s.records[alias] = record
 }
 
 // unindex removes a holding from the user's index and reports whether it was there.
@@ -106,9 +131,9 @@ func (s *MemoryStore) Clone() *MemoryStore {
 	if len(s.records) == 0 {
 		return clone
 	}
-	clone.records = make(map[flows.Alias]Record, len(s.records))
+	clone.records = make(map[flows.Alias]memoryRecord, len(s.records))
 	for alias, record := range s.records {
-		clone.records[alias] = record.clipped()
+		clone.records[alias] = memoryRecord{Record: record.clipped(), firstExpiry: record.firstExpiry}
 	}
 	clone.holdings = make(map[flows.UserID][]Holding, len(s.holdings))
 	for user, holdings := range s.holdings {

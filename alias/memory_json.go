@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/textfile"
 )
 
 const snapshotVersion = 1
@@ -55,7 +56,10 @@ func (s *MemoryStore) UnmarshalJSON(data []byte) error {
 
 func readSnapshot(data []byte) (snapshot, error) {
 	var saved snapshot
-	err := json.Unmarshal(data, &saved)
+	data, err := textfile.Decode(data)
+	if err == nil {
+		err = json.Unmarshal(data, &saved)
+	}
 	switch {
 	case saved.Version > snapshotVersion: // first, since a newer form need not fit
 		return saved, fmt.Errorf("version %d is newer than this release, which reads version %d", saved.Version, snapshotVersion)

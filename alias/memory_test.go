@@ -2,6 +2,8 @@ package alias_test
 
 import (
 	"encoding/json"
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -32,6 +34,26 @@ func TestMemoryStoreConforms(t *testing.T) {
 	storetest.Run(t, func(*testing.T) alias.Store { return alias.NewMemoryStore() })
 }
 
+// A registry takes short cuts on a MemoryStore, which a wrapper hides from it.
+func TestShortCutsChangeNoOutcome(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	definitions := []alias.Definition{{Alias: driver, Limit: 3, TakeOver: true, Lifetime: time.Minute}, {Alias: guard, Limit: 2}}
+	direct, wrapped := newFixture(t, definitions...), newFixture(t)
+	var err error
+	wrapped.Registry, err = alias.NewRegistry(alias.Config{Definitions: alias.Define(definitions...), Store: struct{ alias.Store }{wrapped.store}})
+	require.NoError(t, err)
+	for range 3000 {
+		d, op := definitions[random.IntN(2)], []operation{activate, activate, takeOver, deactivate}[random.IntN(4)]
+		request := alias.Request{User: numbered(random.IntN(6)), Alias: d.Alias, MayTakeOver: random.IntN(3) > 0}
+		direct.now = direct.now.Add(time.Duration(random.IntN(14)-2) * time.Second) // clocks of servers differ
+		wrapped.now = direct.now
+		change := direct.do(op, request)
+		require.Equal(t, wrapped.do(op, request), change)
+		require.LessOrEqual(t, len(change.Holders), d.Limit)
+		require.Equal(t, slices.Contains(direct.holders(d.Alias), request.User), slices.Contains(direct.held(request.User), d.Alias))
+	}
+}
+
 func TestSaveAndRestore(t *testing.T) {
 	definitions := []alias.Definition{{Alias: driver}, {Alias: guard, Lifetime: time.Minute}}
 	f := newFixture(t, definitions...)
@@ -56,7 +78,7 @@ func TestSaveAndRestore(t *testing.T) {
 
 func TestABadSnapshotChangesNothing(t *testing.T) {
 	var store alias.MemoryStore
-	require.NoError(t, store.UnmarshalJSON([]byte(savedVersion1)))
+	require.NoError(t, store.UnmarshalJSON([]byte("\ufeff"+savedVersion1)))
 	for text, want := range map[string]string{
 		`{"version":2,"aliases":{}}`: "version 2 is newer",
 		`{"aliases":[]}`:             `"version" is missing`,

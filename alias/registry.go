@@ -71,8 +71,8 @@ func (r *Registry) activate(ctx context.Context, now time.Time, req Request, tak
 	if err != nil {
 		return Change{}, err
 	}
-	return r.update(ctx, now, req.Alias, func(live []Holder) verdict {
-		return decideActivation(d, req, takeOver, now.UTC(), live)
+	return r.update(ctx, now, req.Alias, req.User, func(s standing) verdict {
+		return decideActivation(d, req, takeOver, now.UTC(), s)
 	})
 }
 
@@ -80,8 +80,8 @@ func (r *Registry) activate(ctx context.Context, now time.Time, req Request, tak
 // do so, even if the definition has since been changed or withdrawn.
 func (r *Registry) Deactivate(ctx context.Context, now time.Time, req Request) (Change, error) {
 	user := req.User.Canonical()
-	change, err := r.update(ctx, now, req.Alias.Canonical(), func(live []Holder) verdict {
-		return decideDeactivation(user, live)
+	change, err := r.update(ctx, now, req.Alias.Canonical(), user, func(s standing) verdict {
+		return decideDeactivation(user, s)
 	})
 	if err != nil || change.Refusal == nil {
 		return change, err
@@ -100,7 +100,7 @@ func (r *Registry) Deactivate(ctx context.Context, now time.Time, req Request) (
 // earliest [Holder.Expires] to learn whom to notify. Queries leave expired
 // holders out whether or not it has been called.
 func (r *Registry) Expire(ctx context.Context, now time.Time, alias flows.Alias) (Change, error) {
-	return r.update(ctx, now, alias.Canonical(), func([]Holder) verdict {
+	return r.update(ctx, now, alias.Canonical(), "", func(standing) verdict {
 		return verdict{state: flows.AliasDeactivated}
 	})
 }
@@ -117,9 +117,9 @@ func (r *Registry) LogOff(ctx context.Context, now time.Time, user flows.UserID)
 	var changes []Change
 	var faults []error
 	for _, alias := range aliases {
-		change, err := r.update(ctx, now, alias, func(live []Holder) verdict {
+		change, err := r.update(ctx, now, alias, user, func(s standing) verdict {
 			// An activation that has expired is not held, but must go too.
-			return verdict{state: flows.AliasDeactivated, edit: decideDeactivation(user, live).edit}
+			return verdict{state: flows.AliasDeactivated, edit: decideDeactivation(user, s).edit}
 		})
 		if err != nil {
 			faults = append(faults, err)
@@ -137,12 +137,11 @@ func (r *Registry) Holders(ctx context.Context, now time.Time, alias flows.Alias
 	if _, err := r.definition(ctx, alias); err != nil {
 		return nil, err
 	}
-	record, err := r.get(ctx, alias)
+	current, err := r.read(ctx, now, alias, "")
 	if err != nil {
 		return nil, err
 	}
-	live, _ := splitExpired(record.Holders, now)
-	return append([]Holder(nil), live...), nil
+	return append([]Holder(nil), current.standing("", now).live...), nil
 }
 
 // Held returns the aliases that the user holds at now, sorted.
@@ -182,30 +181,35 @@ func (r *Registry) definition(ctx context.Context, alias flows.Alias) (Definitio
 	return d, nil
 }
 
-func (r *Registry) get(ctx context.Context, alias flows.Alias) (Record, error) {
+func (r *Registry) read(ctx context.Context, now time.Time, alias flows.Alias, user flows.UserID) (reading, error) {
+	// Not by an interface: a host's store that embeds a MemoryStore keeps its own Get.
+	if memory, ok := r.store.(*MemoryStore); ok {
+		return memory.read(alias, user, now), nil
+	}
 	record, err := r.store.Get(ctx, alias)
 	if err != nil {
-		return Record{}, fmt.Errorf("alias: reading the holders of %q: %w", alias, err)
+		return reading{}, fmt.Errorf("alias: reading the holders of %q: %w", alias, err)
 	}
-	return record, nil
+	return reading{Record: record}, nil
 }
 
 // update reads, decides and writes, until no other writer comes between.
-func (r *Registry) update(ctx context.Context, now time.Time, alias flows.Alias, decide func(live []Holder) verdict) (Change, error) {
+func (r *Registry) update(ctx context.Context, now time.Time, alias flows.Alias, user flows.UserID, decide func(standing) verdict) (Change, error) {
 	var lastVersion uint64
 	for stalls := 0; stalls < maxStalls; stalls++ {
-		record, err := r.get(ctx, alias)
+		current, err := r.read(ctx, now, alias, user)
 		if err != nil {
 			return Change{}, err
 		}
-		if record.Version != lastVersion {
-			lastVersion, stalls = record.Version, 0
+		if current.Version != lastVersion {
+			lastVersion, stalls = current.Version, 0
 		}
-		change, edit := plan(alias, record, now, decide)
+		s := current.standing(user, now)
+		change, edit := plan(alias, s, decide(s))
 		if len(edit.Remove)+len(edit.Put) == 0 {
 			return change, nil
 		}
-		record, err = r.store.CompareAndSwap(ctx, alias, record, edit)
+		record, err := r.store.CompareAndSwap(ctx, alias, current.Record, edit)
 		if err == nil {
 			change.Holders = record.Holders
 			return change, nil
@@ -220,16 +224,14 @@ func (r *Registry) update(ctx context.Context, now time.Time, alias flows.Alias,
 	return Change{}, fmt.Errorf("alias: the store keeps reporting a conflict on %q, which has not changed", alias)
 }
 
-// plan returns the outcome of a decision on record, and the edit that brings it about.
-func plan(alias flows.Alias, record Record, now time.Time, decide func(live []Holder) verdict) (Change, Edit) {
-	live, gone := splitExpired(record.Holders, now)
-	v := decide(live)
-	change := Change{Alias: alias, State: v.state, Refusal: v.refusal, Holders: live}
+// plan returns the outcome of a verdict, and the edit that brings it about.
+func plan(alias flows.Alias, s standing, v verdict) (Change, Edit) {
+	change := Change{Alias: alias, State: v.state, Refusal: v.refusal, Holders: s.live}
 	if v.refusal != nil {
 		return change, Edit{}
 	}
-	edit := Edit{Remove: slices.Concat(gone, v.edit.Remove), Put: v.edit.Put}
-	change.Revoked, change.Expired = v.revoked, gone
+	edit := Edit{Remove: slices.Concat(s.expired, v.edit.Remove), Put: v.edit.Put}
+	change.Revoked, change.Expired = v.revoked, s.expired
 	change.Changed = len(edit.Remove) > 0 || len(edit.Put) > 0 && !v.renewal
 	return change, edit
 }

@@ -21,7 +21,7 @@ func rejected(why error) verdict { return verdict{state: flows.AliasRejected, re
 
 // decideActivation follows TS 23.280 10.13.4 and 10.13.6, with the checks of
 // TS 24.379 9A.2.2.3.3.
-func decideActivation(d Definition, req Request, takeOver bool, now time.Time, live []Holder) verdict {
+func decideActivation(d Definition, req Request, takeOver bool, now time.Time, s standing) verdict {
 	if err := req.User.Validate(); err != nil {
 		return rejected(fmt.Errorf("%w: %w", ErrNotAuthorised, err))
 	}
@@ -30,10 +30,10 @@ func decideActivation(d Definition, req Request, takeOver bool, now time.Time, l
 	}
 	holder := Holder{User: req.User, Activated: now, Expires: d.expiry(now)}
 	v := verdict{state: flows.AliasActivated}
-	if i := indexOf(live, req.User); i >= 0 {
+	if s.place >= 0 {
 		v.renewal = true
-		if !holder.Expires.Equal(live[i].Expires) {
-			holder.Activated = live[i].Activated
+		if old := s.live[s.place]; !holder.Expires.Equal(old.Expires) {
+			holder.Activated = old.Activated
 			v.edit.Put = []Holder{holder}
 		}
 		return v
@@ -42,10 +42,10 @@ func decideActivation(d Definition, req Request, takeOver bool, now time.Time, l
 	switch {
 	case takeOver && !mayTakeOver:
 		return rejected(ErrTakeOverNotAllowed)
-	case d.Limit == 0 || len(live) < d.Limit:
+	case d.Limit == 0 || len(s.live) < d.Limit:
 	case takeOver:
 		// More than one goes only if the limit has been lowered.
-		for _, h := range live[:len(live)-d.Limit+1] {
+		for _, h := range s.live[:len(s.live)-d.Limit+1] {
 			v.revoked = append(v.revoked, h.User)
 		}
 	case mayTakeOver:
@@ -58,22 +58,39 @@ func decideActivation(d Definition, req Request, takeOver bool, now time.Time, l
 }
 
 // decideDeactivation follows TS 23.280 10.13.5.
-func decideDeactivation(user flows.UserID, live []Holder) verdict {
-	if indexOf(live, user) < 0 {
+func decideDeactivation(user flows.UserID, s standing) verdict {
+	if s.place < 0 {
 		return rejected(ErrNotHeld)
 	}
 	return verdict{state: flows.AliasDeactivated, edit: Edit{Remove: []flows.UserID{user}}}
 }
 
-// splitExpired returns holders itself when none has expired.
-func splitExpired(holders []Holder, now time.Time) (live []Holder, gone []flows.UserID) {
-	for i := range holders {
-		if h := &holders[i]; !h.Expires.IsZero() && expired(h.Expires, now) {
-			gone = append(gone, h.User)
+// reading is a record, with what is known of it without a search.
+type reading struct {
+	Record
+	noneExpired bool
+	userAbsent  bool // the user in question is not among the holders
+}
+
+// standing is the state of an alias at one instant, and of one user in it.
+type standing struct {
+	live    []Holder // the record's own slice when none has expired
+	expired []flows.UserID
+	place   int // of the user in live, or -1
+}
+
+func (r reading) standing(user flows.UserID, now time.Time) standing {
+	s := standing{live: r.Holders, place: -1}
+	for i := 0; !r.noneExpired && i < len(r.Holders); i++ {
+		if h := &r.Holders[i]; expired(h.Expires, now) {
+			s.expired = append(s.expired, h.User)
 		}
 	}
-	if gone == nil {
-		return holders, nil
+	if s.expired != nil {
+		s.live = slices.DeleteFunc(slices.Clone(r.Holders), func(h Holder) bool { return expired(h.Expires, now) })
 	}
-	return slices.DeleteFunc(slices.Clone(holders), func(h Holder) bool { return expired(h.Expires, now) }), gone
+	if !r.userAbsent {
+		s.place = indexOf(s.live, user)
+	}
+	return s
 }

@@ -165,10 +165,5 @@ func (s *Store) CompareAndSwap(ctx context.Context, a flows.Alias, old alias.Rec
 		return alias.Record{}, keyError(key, err)
 	}
 	s.removeEntries(ctx, overwrittenEntries(a, overwritten))
-	record := alias.Record{Holders: edit.Apply(old.Holders)}
-	if len(record.Holders) > 0 {
-		record.Version = version
-	}
-	s.large.put(a, record)
-	return record, nil
+	return s.large.advance(a, old, edit, version), nil
 }

@@ -62,6 +62,9 @@ func holders(users ...int) []alias.Holder {
 	return result
 }
 
+// extend appends as a caller might, into any spare capacity that a store exposes.
+func extend(list []alias.Holder, user int) []alias.Holder { return append(list, holders(user)...) }
+
 func put(users ...int) alias.Edit { return alias.Edit{Put: holders(users...)} }
 
 func remove(users ...int) alias.Edit {
@@ -177,7 +180,7 @@ func (s subject) leavesReturnedRecordsAlone() {
 	for _, edit := range []alias.Edit{put(1), put(2), put(3), put(4), renewal, remove(4), put(5), remove(1), put(6)} {
 		record := s.edit(driver, edit)
 		clear(edit.Put) // the store must not keep the caller's slice
-		extended := append(record.Holders, holders(99)...)
+		extended := extend(record.Holders, 99)
 		returned = append(returned, record.Holders, extended)
 		copies = append(copies, slices.Clone(record.Holders), slices.Clone(extended))
 	}
@@ -213,7 +216,11 @@ func (s subject) manyHolders() {
 		users[i] = len(users) - i
 	}
 	s.edit(driver, put(users...))
-	s.edit(driver, put(0))
+	first := s.edit(driver, put(0))
+	extended := extend(first.Holders, -1)
+	s.edit(driver, put(-2))
+	same(s.t, holders(-1), extended[len(first.Holders):], "what a caller appended to a record")
+	s.edit(driver, alias.Edit{Put: []alias.Holder{{User: user(7), Expires: start}}})
 	s.edit(driver, remove(users...))
 	s.wantHoldings(user(600))
 }
