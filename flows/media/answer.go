@@ -183,11 +183,11 @@ type answerer struct {
 
 func (a *answerer) write(o output, farFormats []format) output {
 	if a.relays {
-		o = o.add("v=0\r\n").line("o=", a.far.origin).add("s=-\r\n").line("c=", a.far.connectionOf(a.farSpeech)).add("t=0 0\r\n")
+		o = o.add("v=0\r\n").line("o=", a.far.origin).add("s=-\r\n").line("c=", a.far.connectionOf(a.farSpeech))
 	} else {
 		o = o.ownSession(a.c, a.options.Version)
 	}
-	o = a.farKeys(o, &a.far.session)
+	o = a.farKeys(o.line("t=", a.offer.timing), &a.far.session)
 	floor, farFloor := a.offer.floor(), a.far.floor()
 	for i := range a.offer.sections {
 		switch s := &a.offer.sections[i]; {

@@ -15,6 +15,9 @@ const (
 	discardPort  = 9
 )
 
+// anyTime is the t= value of a session that is not bounded in time.
+const anyTime = "0 0"
+
 // maxCodecs is the number of dynamic payload types.
 const maxCodecs = maxPayload - firstDynamicPayload + 1
 
@@ -96,7 +99,7 @@ type OfferOptions struct {
 // [Capabilities.Validate] objects to.
 func (c Capabilities) Offer(options OfferOptions) flows.SDP {
 	formats := c.offeredFormats(make([]format, 0, maxCodecs))
-	o := make(output, 0, outputSize).ownSession(&c, options.Version)
+	o := make(output, 0, outputSize).ownSession(&c, options.Version).line("t=", anyTime)
 	o = o.add("m=audio ").ownPort(c.SpeechPort).add(" RTP/AVP")
 	for i := range formats {
 		o = o.add(" ").number(uint64(formats[i].payload))
@@ -143,10 +146,10 @@ func (c *Capabilities) offeredFormats(formats []format) []format {
 	return formats
 }
 
-// ownSession writes the lines that open an endpoint's own description.
+// ownSession writes the lines that open an endpoint's own description, up to t=.
 func (o output) ownSession(c *Capabilities, version uint64) output {
 	o = o.add("v=0\r\no=- 0 ").number(version).add(" ").ownConnection(c)
-	return o.add("s=-\r\nc=").ownConnection(c).add("t=0 0\r\n")
+	return o.add("s=-\r\nc=").ownConnection(c)
 }
 
 func (o output) ownConnection(c *Capabilities) output {

@@ -1,7 +1,10 @@
 package media_test
 
 import (
+	"math/rand/v2"
 	"regexp"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -23,24 +26,26 @@ func FuzzParse(f *testing.F) {
 	for _, seed := range seeds {
 		f.Add(string(seed))
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		first, err := media.Parse(flows.SDP(text))
-		if err != nil {
-			return
-		}
-		second := parse(t, first.SDP())
-		require.Equal(t, first.SDP(), second.SDP())
-		require.Equal(t, first.Speech(), second.Speech())
+	f.Fuzz(checkRoundTrip)
+}
 
-		floor, ok := first.Floor()
-		require.Equal(t, ok, media.HasFloorControl(flows.SDP(text)))
-		require.Equal(t, floor.Parameters.ImplicitRequest, media.HasImplicitFloorRequest(flows.SDP(text)))
-		floor.Parameters.ImplicitRequest = ok && !floor.Parameters.ImplicitRequest
-		edited := parse(t, media.WithImplicitFloorRequest(flows.SDP(text), floor.Parameters.ImplicitRequest))
-		editedFloor, _ := edited.Floor()
-		require.Equal(t, floor, editedFloor)
-		require.Equal(t, first.Speech(), edited.Speech())
-	})
+func checkRoundTrip(t *testing.T, text string) {
+	first, err := media.Parse(flows.SDP(text))
+	if err != nil {
+		return
+	}
+	second := parse(t, first.SDP())
+	require.Equal(t, first.SDP(), second.SDP())
+	require.Equal(t, first.Speech(), second.Speech())
+
+	floor, ok := first.Floor()
+	require.Equal(t, ok, media.HasFloorControl(flows.SDP(text)))
+	require.Equal(t, floor.Parameters.ImplicitRequest, media.HasImplicitFloorRequest(flows.SDP(text)))
+	floor.Parameters.ImplicitRequest = ok && !floor.Parameters.ImplicitRequest
+	edited := parse(t, media.WithImplicitFloorRequest(flows.SDP(text), floor.Parameters.ImplicitRequest))
+	editedFloor, _ := edited.Floor()
+	require.Equal(t, floor, editedFloor)
+	require.Equal(t, first.Speech(), edited.Speech())
 }
 
 var mediaLine = regexp.MustCompile(`(?m)^m=\S+`)
@@ -52,40 +57,76 @@ func FuzzViewAgreesWithPion(f *testing.F) {
 	for i, seed := range seeds {
 		f.Add(string(seed), string(seeds[(i+1)%len(seeds)]), i%2 == 0)
 	}
-	f.Fuzz(func(t *testing.T, offerText, farText string, anchored bool) {
-		c := media.Capabilities{}
-		if anchored {
-			c = anchor
-		}
-		c.Codecs = []media.Codec{media.AMRWB, media.PCMU}
-		offer, far := flows.SDP(offerText), flows.SDP(farText)
-		read, err := media.Parse(offer)
-		if err != nil {
-			_, narrowErr := c.Narrow(offer)
-			require.EqualError(t, narrowErr, err.Error())
-			return
-		}
-		slowOffer, slowFar := read.SDP()+"\r\n", far // a blank line is never plain
-		if d, err := media.Parse(far); err == nil {
-			slowFar = d.SDP() + "\r\n"
-		}
-		require.Equal(t, outcome("", media.CheckAnswer(slowOffer, slowFar)), outcome("", media.CheckAnswer(offer, far)))
+	f.Fuzz(checkAgreement)
+}
 
-		onward, err := c.Narrow(offer)
-		require.Equal(t, outcome(c.Narrow(slowOffer)), outcome(onward, err))
-		if err == nil {
-			require.NoError(t, media.CheckAnswer(offer, onward))
-			require.False(t, media.HasImplicitFloorRequest(onward))
-			require.Equal(t, media.HasFloorControl(offer), media.HasFloorControl(onward))
-		}
+func checkAgreement(t *testing.T, offerText, farText string, anchored bool) {
+	c := media.Capabilities{}
+	if anchored {
+		c = anchor
+	}
+	c.Codecs = []media.Codec{media.AMRWB, media.PCMU}
+	offer, far := flows.SDP(offerText), flows.SDP(farText)
+	read, err := media.Parse(offer)
+	if err != nil {
+		_, narrowErr := c.Narrow(offer)
+		require.EqualError(t, narrowErr, err.Error())
+		return
+	}
+	slowOffer, slowFar := read.SDP()+"\r\n", far // a blank line is never plain
+	if d, err := media.Parse(far); err == nil {
+		slowFar = d.SDP() + "\r\n"
+	}
+	require.Equal(t, outcome("", media.CheckAnswer(slowOffer, slowFar)), outcome("", media.CheckAnswer(offer, far)))
 
-		answer, err := c.Answer(offer, media.AnswerOptions{FloorGranted: true, Within: far})
-		require.Equal(t, outcome(c.Answer(slowOffer, media.AnswerOptions{FloorGranted: true, Within: slowFar})), outcome(answer, err))
-		if err == nil {
-			require.NoError(t, media.CheckAnswer(offer, answer))
-			require.Equal(t, mediaLine.FindAllString(string(read.SDP()), -1), mediaLine.FindAllString(string(answer), -1))
+	onward, err := c.Narrow(offer)
+	require.Equal(t, outcome(c.Narrow(slowOffer)), outcome(onward, err))
+	if err == nil {
+		require.NoError(t, media.CheckAnswer(offer, onward))
+		require.False(t, media.HasImplicitFloorRequest(onward))
+		require.Equal(t, media.HasFloorControl(offer), media.HasFloorControl(onward))
+	}
+
+	answer, err := c.Answer(offer, media.AnswerOptions{FloorGranted: true, Within: far})
+	require.Equal(t, outcome(c.Answer(slowOffer, media.AnswerOptions{FloorGranted: true, Within: slowFar})), outcome(answer, err))
+	if err == nil {
+		require.NoError(t, media.CheckAnswer(offer, answer))
+		require.Equal(t, mediaLine.FindAllString(string(read.SDP()), -1), mediaLine.FindAllString(string(answer), -1))
+	}
+}
+
+// TestMutatedDescriptions holds both properties on texts that are nearly right,
+// which mutating bytes at random seldom gives.
+func TestMutatedDescriptions(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var pool []string
+	for _, seed := range seeds {
+		pool = append(pool, strings.SplitAfter(string(seed), "\n")...)
+	}
+	pieces := []string{"", " ", "\t", ":", ";", "=", "/", "0", "9", "\r", "\n", "\x01", "é", "A", "MCPTT", "99999999999999999999"}
+	mutated := func() string {
+		each := strings.SplitAfter(string(seeds[random.IntN(len(seeds))]), "\n")
+		for range random.IntN(4) {
+			i := random.IntN(len(each))
+			switch at := random.IntN(len(each[i]) + 1); random.IntN(4) {
+			case 0:
+				each[i] = ""
+			case 1:
+				each = slices.Insert(each, i, pool[random.IntN(len(pool))])
+			default:
+				each[i] = each[i][:at] + pieces[random.IntN(len(pieces))] + each[i][min(at+random.IntN(3), len(each[i])):]
+			}
 		}
-	})
+		return strings.Join(each, "")
+	}
+	for i := range 2000 {
+		offer, far := mutated(), mutated()
+		t.Run("", func(t *testing.T) {
+			t.Logf("offer %q, far party %q", offer, far)
+			checkRoundTrip(t, offer)
+			checkAgreement(t, offer, far, i%2 == 0)
+		})
+	}
 }
 
 func outcome(sdp flows.SDP, err error) string {

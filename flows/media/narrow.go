@@ -30,7 +30,7 @@ func (c Capabilities) Narrow(offer flows.SDP) (flows.SDP, error) {
 	} else {
 		o = o.line("c=", v.connectionOf(speech))
 	}
-	o = c.passOn(o.bandwidth(&v.session).add("t=0 0\r\n"), &v.session, nil)
+	o = c.passOn(o.bandwidth(&v.session).line("t=", v.timing), &v.session, nil)
 	floor := v.floor()
 	for i := range v.sections {
 		switch s := &v.sections[i]; s {

@@ -127,6 +127,13 @@ func TestAnswerKeepsEveryStreamInOrder(t *testing.T) {
 	), got)
 }
 
+// RFC 3264 clause 6.
+func TestAnswerRepeatsTheTiming(t *testing.T) {
+	answer, err := bob.Answer(replace(handsetOffer, "t=0 0", "t=4000000000 0"), media.AnswerOptions{})
+	require.NoError(t, err)
+	assert.Contains(t, answer, "\r\nt=4000000000 0\r\n")
+}
+
 func TestAnswerMirrorsTheDirection(t *testing.T) {
 	speech := lines("m=audio 5004 RTP/AVP 96", "a=rtpmap:96 AMR-WB/16000")
 	for offered, want := range map[media.Direction]media.Direction{

@@ -18,6 +18,7 @@ const (
 	sessionOrder = "vosiuepcbtzka"
 	mediaOrder   = "icbka"
 	repeatable   = "btra"
+	withFields   = "voctrzm" // the lines whose value is fields between spaces
 
 	// standIn is given to pion/sdp for every m= line, since it knows only a
 	// closed list of media and protocols, and "udp" is not on it.
@@ -127,7 +128,7 @@ func (m *mender) take(raw string) error {
 		return errors.New("a second description begins")
 	case kind == 'c' && !plainConnection(value):
 		return errors.New(`want "IN IP4" or "IN IP6", and an address`)
-	case value == "" || !strings.Contains(sessionOrder+"r", line[:1]) || !survives(line):
+	case value == "" || rank(line) < 0 || !survives(line):
 		m.forgive("the unreadable or unknown line %.60q is dropped", line)
 	default:
 		m.place(line)
@@ -141,7 +142,7 @@ func tidy(kind byte, value string) string {
 	if name, rest, found := cut(value, ':'); kind == 'a' && found && rest == "" {
 		return strings.TrimRight(name, " \t")
 	}
-	if !strings.Contains("voctrzm", string(kind)) {
+	if strings.IndexByte(withFields, kind) < 0 {
 		return value
 	}
 	fields := strings.FieldsFunc(value, func(r rune) bool { return r == ' ' || r == '\t' })

@@ -1,6 +1,7 @@
 package media
 
 import (
+	"cmp"
 	"math"
 	"strings"
 )
@@ -10,9 +11,10 @@ import (
 // first rewritten through pion/sdp; see [Limits.read].
 type view struct {
 	text       string
-	origin     string // the values of the session's o=, s= and c= lines
+	origin     string // the values of the session's o=, s=, c= and first t= lines
 	name       string
 	connection string
+	timing     string
 	session    part
 	sections   []section
 	formats    []format // of all audio sections, in order
@@ -150,7 +152,7 @@ func scan(text string, space *viewSpace) (v view, plain bool) {
 		case 'v':
 			ok = at == 0
 		case 't':
-			ok = inSession && value == "0 0"
+			ok, v.timing = inSession && value == anyTime, cmp.Or(v.timing, value)
 		default:
 			ok = current.readLine(line[0], value)
 		}
@@ -159,7 +161,7 @@ func scan(text string, space *viewSpace) (v view, plain bool) {
 	}
 	current.body = text[start:]
 	v.session, v.connection, v.sections, v.formats = session.part, session.connection, sections, formats
-	return v, plain && len(sections) > 0 && v.origin != "" && v.name != "" && isClean(text, returns)
+	return v, plain && len(sections) > 0 && v.origin != "" && v.name != "" && v.timing != "" && isClean(text, returns)
 }
 
 // isClean reports whether text has no NUL, and no CR but those of its line ends.
