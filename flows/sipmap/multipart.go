@@ -2,6 +2,7 @@ package sipmap
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -9,6 +10,8 @@ import (
 	"io"
 	"mime/quotedprintable"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/xmlbody"
 )
 
 // A Part is one MIME part of a body, or the whole of a body that has no parts.
@@ -175,28 +178,20 @@ func undoEncoding(p *Part) ([]byte, error) {
 // sniffType tells an unlabelled part by how it begins, so that an emergency
 // indicator in it is not passed over.
 func sniffType(data []byte) string {
-	start := bytes.TrimSpace(data[:min(len(data), 512)])
-	if bytes.HasPrefix(start, []byte("v=")) {
+	if bytes.HasPrefix(bytes.TrimSpace(data), []byte("v=")) {
 		return typeSDP
 	}
-	for _, each := range [...]struct{ root, mediaType string }{
-		{"mcpttinfo", typeInfo}, {"resource-lists", typeLists}, {"location-info", typeLocation}, {"presence", typePresence},
-	} {
-		if bytes.HasPrefix(start, []byte("<")) &&
-			(bytes.Contains(start, []byte("<"+each.root)) || bytes.Contains(start, []byte(":"+each.root+" "))) {
-			return each.mediaType
-		}
-	}
-	return "text/plain"
+	mediaType, _ := xmlbody.Sniff(data)
+	return cmp.Or(mediaType, "text/plain")
 }
 
 // The media types that have a meaning here.
 const (
 	typeSDP      = "application/sdp"
-	typeInfo     = "application/vnd.3gpp.mcptt-info+xml"
-	typeLists    = "application/resource-lists+xml"
-	typePresence = "application/pidf+xml"
-	typeLocation = "application/vnd.3gpp.mcptt-location-info+xml"
+	typeInfo     = xmlbody.InfoType
+	typeLists    = xmlbody.ResourceListsType
+	typePresence = xmlbody.PIDFType
+	typeLocation = xmlbody.LocationType
 	typeFilter   = "application/simple-filter+xml"
 )
 

@@ -1,0 +1,152 @@
+package sipmap
+
+import (
+	"slices"
+
+	"github.com/mcptt/mcptt/flows"
+)
+
+// confirm answers the peer's CANCEL or BYE, and with it all that is unanswered.
+func (e *Endpoint) confirm(l *leg, it *item) error {
+	if l.PeerEnding == "" {
+		return nil
+	}
+	defer e.end(l)
+	for _, t := range slices.Clone(l.Received) {
+		status, carried := flows.StatusRequestTerminated, it
+		if t.Method == MethodBye {
+			status = flows.StatusOK
+		}
+		if !t.Opens && t.Method != MethodBye || it.Table == flows.TableRejection {
+			carried = nil
+		}
+		t.About.Table = l.PeerEnding
+		cancelled := t.Opens && find(l.Received, withMethod(MethodBye)) == nil
+		if err := e.answer(l, t, status, carried); err != nil {
+			return err
+		}
+		e.out.Replies[len(e.out.Replies)-1].Transactional = cancelled
+	}
+	return nil
+}
+
+// respond answers the request that a response is for.
+func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
+	t := find(l.Received, func(t *transaction) bool { return t.Leg == name && forms[t.About.Table].response == it.Table })
+	if t == nil && it.Table != forms[tableHolders].response {
+		t = find(l.Received, func(t *transaction) bool { return t.Leg == name && t.Method != MethodBye })
+	}
+	status := statusFor(it)
+	switch {
+	case t == nil:
+		if l.Method == MethodSubscribe && l.Opener && it.refuses() {
+			e.end(l) // The next NOTIFY is refused in its place.
+		}
+		return nil
+	case status < flows.StatusOK && (t.Method != MethodInvite || !t.Opens):
+		return nil
+	case t.Method == MethodPublish:
+		return e.answerPublish(l, t, it)
+	case t.Method == MethodSubscribe && status == flows.StatusOK:
+		return e.acceptSubscribe(l, t, it)
+	}
+	if t.Opens && l.isTrunk() && status == flows.StatusOK {
+		l.countHeldFailures(it)
+	}
+	if err := e.answer(l, t, status, it); err != nil {
+		return err
+	}
+	switch {
+	case status < flows.StatusOK:
+		l.About.learn(it, l.Local)
+	case t.Method == MethodInvite && status == flows.StatusOK:
+		l.granted(t, true)
+		if t.Opens {
+			l.About.learn(it, l.Local)
+		}
+	case t.Opens:
+		e.end(l)
+		if status == flows.StatusOK {
+			e.sendReceipt(l, t)
+		}
+	}
+	return nil
+}
+
+// countHeldFailures keeps Relay.Pending falling when a trunk's first acceptance
+// overtakes the failures that came before it (reading 31).
+func (l *leg) countHeldFailures(acceptance *item) {
+	for _, held := range slices.Backward(l.Held) {
+		if held.Relay.Pending = acceptance.Relay.Pending; held.refuses() {
+			acceptance.Relay.Pending++
+		}
+	}
+}
+
+// answer sends a response to a request that we received, with a flow or none.
+func (e *Endpoint) answer(l *leg, t *transaction, status flows.Status, it *item) error {
+	s, x, w := e.station(l.Local), l.outward(e.profile), newResponse(status, t.Method)
+	x.request = t.About
+	w.Headers = append(make([]Header, 0, len(t.Head)+8), t.Head...)
+	s.present(w, l)
+	if status == flows.StatusOK {
+		w.Headers = append(w.Headers, t.Accept...)
+	}
+	var (
+		table flows.Table
+		err   error
+	)
+	if it == nil {
+		if status == flows.StatusOK && (t.Method == MethodInvite || t.Offered) {
+			w.sdp = l.LocalSDP
+		}
+		err = w.render()
+	} else {
+		table, err = it.Table, x.finishResponse(it, w, t, s.contactFor(l))
+	}
+	if err != nil {
+		return err
+	}
+	e.emit(l.Peer, w, table)
+	if status >= flows.StatusOK {
+		l.Received = without(l.Received, t)
+	}
+	if t.Method == MethodInvite && status == flows.StatusOK {
+		l.Established, l.Unacknowledged, l.LocalSDP = true, true, w.sdp
+	}
+	return nil
+}
+
+func (x *situation) finishResponse(it *item, w *signal, t *transaction, contact string) error {
+	if it.Table == tableRedirect {
+		w.Add("Contact", contact)
+	}
+	x.write(it, w)
+	if t.Plain {
+		return w.render()
+	}
+	return x.finish(it, w, false)
+}
+
+// sendReceipt tells a client that its alert, or its cancel, was acted on
+// (TS 24.379 6.3.3.1.20). Nothing waits for the answer.
+func (e *Endpoint) sendReceipt(asked *leg, t *transaction) {
+	if asked.Peer.Role != flows.RoleClient {
+		return
+	}
+	receipt := params{requestURI: text(asked.Peer.ID), callingGroup: text(t.About.Group), clientID: t.ClientID}
+	switch t.About.Table {
+	case flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertCancelRequest:
+		receipt.alert, receipt.alertReceived = flows.Some(t.About.Table == flows.TableEmergencyAlertRequest), yes
+	case tableEmergencyCancel:
+		receipt.emergency, receipt.emergencyReceived = no, yes
+	default:
+		return
+	}
+	name := flows.LegID("receipt." + digest(string(asked.Peer.ID), string(asked.Name)))
+	l := &leg{Local: asked.Local, Peer: asked.Peer, Dialog: openDialog(name, asked.Local, string(asked.Peer.ID))}
+	w := e.start(l, MethodMessage)
+	if w.params = receipt; w.render() == nil {
+		e.emit(l.Peer, w, "")
+	}
+}

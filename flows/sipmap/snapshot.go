@@ -1,0 +1,109 @@
+package sipmap
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/mcptt/mcptt/flows"
+)
+
+const (
+	snapshotKind    = "sipmap-endpoint"
+	snapshotVersion = 1
+)
+
+// snapshotHead is what every version of the format begins with.
+type snapshotHead struct {
+	Kind    string `json:"kind"`
+	Version int    `json:"version"`
+}
+
+type snapshot struct {
+	snapshotHead
+	Party     flows.Party `json:"party"`
+	Legs      []*leg      `json:"legs,omitempty"`
+	Standings []*standing `json:"standings,omitempty"`
+}
+
+// Snapshot returns the Endpoint's state as JSON with a version number. Equal
+// states give equal bytes. Take it together with the machine's own.
+func (e *Endpoint) Snapshot() ([]byte, error) {
+	standings := slices.SortedFunc(maps.Values(e.standings), func(a, b *standing) int {
+		return cmp.Or(cmp.Compare(a.User, b.User), cmp.Compare(a.Topic, b.Topic))
+	})
+	return json.Marshal(snapshot{snapshotHead{snapshotKind, snapshotVersion}, e.stations[0].party, e.sortedLegs(), standings})
+}
+
+// Restore replaces the Endpoint's state with a snapshot of one for the same
+// party, from this release or an earlier. After an error the state is unchanged.
+func (e *Endpoint) Restore(data []byte) error {
+	var s snapshot
+	if err := json.Unmarshal(data, &s.snapshotHead); err != nil {
+		return fmt.Errorf("the snapshot is damaged: %w", err)
+	}
+	switch {
+	case s.Kind != snapshotKind || s.Version < 1:
+		return errors.New("this is not a snapshot of an Endpoint")
+	case s.Version > snapshotVersion:
+		return fmt.Errorf("the snapshot has version %d, and this release reads up to %d", s.Version, snapshotVersion)
+	}
+	if err := json.Unmarshal(data, &s); err != nil {
+		return fmt.Errorf("the snapshot is damaged: %w", err)
+	}
+	if s.Party != e.stations[0].party {
+		return fmt.Errorf("the snapshot is of %v, not of %v", s.Party, e.stations[0].party)
+	}
+	state, err := e.stateOf(&s)
+	if err != nil {
+		return fmt.Errorf("the snapshot is damaged: %w", err)
+	}
+	e.endpointState = state
+	return nil
+}
+
+func (e *Endpoint) stateOf(s *snapshot) (endpointState, error) {
+	state, watches := newEndpointState(), 0
+	for i, l := range s.Legs {
+		if l == nil || !l.isSound() || e.station(l.Local).party != l.Local || state.legs[keyOf(l.Peer, l.Name)] != nil {
+			return state, fmt.Errorf("leg %d is incomplete, repeated or another party's", i+1)
+		}
+		if state.add(l); l.Watch != "" {
+			watches++
+		}
+	}
+	listed := map[*leg]bool{}
+	for i, st := range s.Standings {
+		if st == nil || st.User == "" || state.standings[standingKey{st.User, st.Topic}] != nil {
+			return state, fmt.Errorf("standing %d is incomplete or repeated", i+1)
+		}
+		for _, name := range st.Watchers {
+			l := state.legs[keyOf(flows.Client(st.User), name)]
+			if l == nil || l.Name != name || l.Watch == "" || l.Watch != st.Topic || listed[l] {
+				return state, fmt.Errorf("standing %d names a subscription that there is not", i+1)
+			}
+			listed[l] = true
+		}
+		state.standings[standingKey{st.User, st.Topic}] = st
+	}
+	if len(listed) != watches {
+		return state, errors.New("a subscription has no standing")
+	}
+	return state, nil
+}
+
+// isSound reports whether a restored leg has what the code takes for granted.
+func (l *leg) isSound() bool {
+	known := func(it *item) bool { return it.form().use != 0 }
+	ends := func(t flows.Table) bool { return t == "" || forms[t].response != "" }
+	unsound := func(t *transaction) bool {
+		return t == nil || t.Again != nil && !known(&t.Again.item) || t.Method == MethodPublish && !t.Opens
+	}
+	return l.Name != "" && l.Dialog.CallID != "" && checkParty(l.Peer) == nil && ends(l.Ending) && ends(l.PeerEnding) &&
+		!slices.ContainsFunc(l.Sent, unsound) && !slices.ContainsFunc(l.Received, unsound) &&
+		!slices.ContainsFunc(l.Held, func(h *heldItem) bool { return h == nil || !known(&h.item) }) &&
+		(l.Outcome == nil || known(l.Outcome)) && (l.Ending != "" || find(l.Sent, withMethod(MethodBye)) == nil)
+}

@@ -1,0 +1,129 @@
+package sipmap
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/mcptt/mcptt/flows"
+)
+
+func subscriptionState(active bool) string {
+	if active {
+		return "active;expires=" + forever
+	}
+	return "terminated;reason=timeout"
+}
+
+// acceptSubscribe answers a SUBSCRIBE with 200, and sends the last NOTIFY where
+// the machine will send none.
+func (e *Endpoint) acceptSubscribe(l *leg, t *transaction, it *item) error {
+	carried, result := it, isQueryResult(it.Table)
+	if result {
+		carried = nil
+	}
+	ends := result || !t.Opens
+	t.Accept = []Header{{"Expires", expires(ends || !l.Continuous)}}
+	if err := e.answer(l, t, flows.StatusOK, carried); err != nil {
+		return err
+	}
+	if l.Established = true; !ends {
+		e.flush(l)
+		return nil
+	}
+	defer e.end(l)
+	if !result {
+		return e.notify(l, nil, false)
+	}
+	x, w := l.outward(e.profile), e.start(l, MethodNotify)
+	x.request = t.About
+	x.write(it, w)
+	w.Add("Subscription-State", subscriptionState(false))
+	if err := x.finish(it, w, false); err != nil {
+		return err
+	}
+	e.emit(l.Peer, w, it.Table)
+	return nil
+}
+
+// notify sends a NOTIFY that the Endpoint itself owes.
+func (e *Endpoint) notify(l *leg, p *presence, active bool) error {
+	w := e.start(l, MethodNotify)
+	w.Add("Event", "presence")
+	w.Add("Subscription-State", subscriptionState(active))
+	w.presence = p
+	if err := w.render(); err != nil {
+		return err
+	}
+	e.emit(l.Peer, w, "")
+	return nil
+}
+
+// resubscribe takes a SUBSCRIBE within a subscription.
+func (e *Endpoint) resubscribe(l *leg, w *signal) error {
+	l.Dialog.retarget(w.Message)
+	if l.Watch != "" {
+		return e.renewWatch(l, w)
+	}
+	if !w.ends() {
+		t := newTransaction(l, w, subject{})
+		t.Accept = []Header{{"Expires", expires(!l.Continuous)}}
+		return errors.Join(e.answer(l, t, flows.StatusOK, nil), e.notify(l, holdersDocument(l.About.Alias, l.About.Users), l.Continuous))
+	}
+	it, err := l.inward(e.profile).read(w)
+	if err != nil {
+		return err
+	}
+	l.Received, l.PeerEnding = append(l.Received, newTransaction(l, w, subjectOf(it, l.Local))), it.Table
+	e.deliver(l, it)
+	return nil
+}
+
+// subscriptionAnswered takes the final response to our SUBSCRIBE or NOTIFY.
+func (e *Endpoint) subscriptionAnswered(l *leg, t *transaction, w *signal) {
+	accepted := w.Status < flows.StatusMultipleChoices
+	if !accepted || !isQueryResult(forms[t.About.Table].response) {
+		e.deliver(l, e.outcome(l, t, w))
+	}
+	switch {
+	case !accepted || t.Method == MethodNotify && !l.Continuous:
+		e.end(l)
+	case t.Opens:
+		l.Established = true
+		l.Dialog.confirm(w.Message)
+		e.flush(l)
+	}
+}
+
+func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
+	x := l.inward(e.profile)
+	x.request = l.About
+	it, err := x.read(w)
+	if none := new(*NoFlowError); err != nil && !errors.As(err, none) {
+		return err
+	}
+	e.reply(l.Peer, w.Message, flows.StatusOK)
+	last := strings.EqualFold(mainValue(w.Get("Subscription-State")), "terminated")
+	// A NOTIFY may overtake the 200, and then stands for it (RFC 6665 4.1.2.4).
+	if t := find(l.Sent, withMethod(MethodSubscribe)); t != nil && (t.Opens || last) {
+		l.Sent = without(l.Sent, t)
+		if t.Opens {
+			l.Established, l.Dialog.Remote, l.Dialog.Route = true, w.Get("From"), w.Values("Record-Route")
+		}
+		if !isQueryResult(forms[t.About.Table].response) {
+			e.deliver(l, e.outcome(l, t, newResponse(flows.StatusOK, MethodSubscribe)))
+		}
+	}
+	l.Dialog.retarget(w.Message)
+	if it != nil && (l.Ending == "" || !last) {
+		e.deliver(l, it)
+		if it.Table == tableHolders {
+			e.holdersChanged(l, it)
+		}
+	}
+	if last {
+		e.end(l)
+	} else {
+		e.flush(l)
+	}
+	return nil
+}

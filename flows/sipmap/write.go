@@ -1,0 +1,330 @@
+package sipmap
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/resourcelists"
+)
+
+// write gives a signal the published form of an item, as far as there is one.
+func (x *situation) write(it *item, w *signal) {
+	if it.Priority != "" {
+		w.Add("Resource-Priority", printable(string(it.Priority)))
+	}
+	switch w.Method {
+	case MethodInfo:
+		w.Add("Info-Package", infoPackage)
+		w.Add("Content-Disposition", "Info-Package")
+	case MethodPublish, MethodSubscribe, MethodNotify:
+		w.Add("Event", "presence")
+	}
+	switch f := it.form(); {
+	case f.use == asRelease:
+		writeReason(w, cmp.Or(it.Cause.Reason, it.Reason))
+	case f.use == asConfirmation:
+	case f.isResponse():
+		x.writeResponse(it, w)
+	case f.method == MethodInfo:
+		w.unacknowledged = without(texts(it.Users), "")
+		x.writeIndicators(it, w)
+	case f.method == MethodInvite || f.method == MethodMessage:
+		x.writeRequest(it, w)
+	default:
+		x.writePresenceRequest(it, w)
+	}
+}
+
+// writeSender names the sender, unless that is the client's own user.
+func (x *situation) writeSender(it *item, w *signal) {
+	if it.sender() != x.from.User() {
+		w.callingUser = text(it.sender())
+	}
+	w.alias = text(it.senderAlias())
+}
+
+// writeRequest writes an INVITE or a MESSAGE.
+func (x *situation) writeRequest(it *item, w *signal) {
+	if w.method == MethodInvite {
+		w.session = cmp.Or(x.leg.session(), it.form().session)
+	}
+	x.writeSender(it, w)
+	x.writeTarget(it, w)
+	x.writeIndicators(it, w)
+	if w.sdp = it.SDPOffer; w.sdp == "" && w.Method == MethodInvite {
+		w.sdp = media.WithImplicitFloorRequest(x.sdp, it.ImplicitFloorRequest)
+	}
+	writeCommencement(it, w)
+	if at, ok := it.Location.Get(); ok {
+		w.location = asCoded(at)
+	}
+	if priority, _ := it.RequestedPriority.Get(); priority >= 0 {
+		w.priority = it.RequestedPriority
+	}
+	w.broadcast, w.transfer, w.forwarding, w.remote = it.Broadcast, it.Transfer, it.Forwarding, it.RemotelyInitiated
+	w.secure, w.alertArea = it.EncryptionSupported, it.InsideArea
+	w.originatedBy, w.organization = text(it.AlertOwner), text(it.Organization)
+	w.criteria, w.preconfiguredGroup = text(it.Criteria), text(it.PreconfiguredGroup)
+	if writeLists(it, w); len(w.list) > 0 {
+		w.list = resourcelists.New(w.list...).Invitees() // As its reader will have it.
+	}
+}
+
+// writeLists writes the requests whose resource list is not of the called.
+func writeLists(it *item, w *signal) {
+	switch it.Table {
+	case tableModify:
+		for _, user := range it.Add {
+			w.list = append(w.list, text(user)+";method=INVITE")
+		}
+		for _, user := range it.Remove {
+			w.list = append(w.list, text(user)+";method=BYE")
+		}
+	case tableUnbind:
+		w.requestType, w.binding, w.list = requestBinding, no, texts(it.Groups)
+	case tableBind:
+		// The published form binds one alias. Any others go in the extension.
+		w.requestType, w.binding, w.bindAlias = requestBinding, yes, text(first(it.Bindings).Alias)
+		for _, b := range it.Bindings {
+			if text(b.Alias) == w.bindAlias {
+				w.list = append(w.list, text(b.Group))
+			}
+		}
+	}
+}
+
+func (x *situation) writeTarget(it *item, w *signal) {
+	w.calledAlias = text(it.CalledAlias)
+	switch {
+	case x.toClient():
+		w.requestURI, w.callingGroup = text(cmp.Or(it.Addressee, it.Callee, x.to.User())), text(it.Group)
+	case w.later:
+		w.requestURI = text(it.Group)
+	case it.Callee != "":
+		w.requestURI, w.list = text(it.Group), []string{text(it.Callee)}
+	case it.CalledAlias != "" && it.Group == "" && len(it.Users) == 0:
+		w.calledAlias, w.toAlias, w.list = "", true, []string{w.calledAlias}
+	default:
+		w.requestURI, w.list = text(it.Group), texts(it.Users)
+	}
+}
+
+func (x *situation) writeIndicators(it *item, w *signal) {
+	w.emergency, w.peril, w.alert = flag(it.Emergency), flag(it.ImminentPeril), it.Alert
+	switch it.Table {
+	case flows.TableEmergencyAlertRequest:
+		w.alert = yes
+	case flows.TableEmergencyAlertCancelRequest:
+		if w.alert = no; it.CancelGroupEmergency {
+			w.emergency = no
+		}
+	case tableEmergencyCancel:
+		if w.emergency, w.alert = no, flag(false); it.Alert == yes {
+			w.alert = no
+		}
+	case tablePerilCancel:
+		w.peril = no
+	case flows.TablePriorityNotice:
+		if it.Emergency && it.Alert.IsZero() && !it.ImminentPeril {
+			w.peril = no // TS 24.379 6.3.3.1.18
+		}
+	}
+	switch {
+	case w.Method != MethodInvite:
+	case w.session == sessionAdHoc:
+		w.adHocEmergency, w.emergency = w.emergency, flag(false)
+	case it.Emergency && w.alert.IsZero():
+		w.alert = no // reading 33
+	case w.later && w.session.oneToOne() && !it.Emergency:
+		w.emergency = no // TS 24.379 6.2.8.3.6
+	}
+}
+
+func writeCommencement(it *item, w *signal) {
+	switch {
+	case it.Table == flows.TableFirstToAnswerCallRequestToClient:
+		w.Add("Priv-Answer-Mode", "Manual")
+	case it.Commencement == flows.CommenceForcedAutomatic:
+		w.Add("Priv-Answer-Mode", "Auto")
+	case it.Commencement == flows.CommenceAutomatic:
+		w.Add("Answer-Mode", "Auto")
+	case it.Commencement == flows.CommenceManual:
+		w.Add("Answer-Mode", "Manual")
+	}
+}
+
+func expires(ends bool) string {
+	if ends {
+		return "0"
+	}
+	return forever
+}
+
+// writePresenceRequest writes a PUBLISH, a SUBSCRIBE or a NOTIFY.
+func (x *situation) writePresenceRequest(it *item, w *signal) {
+	switch it.form().method {
+	case MethodNotify:
+		w.presence = holdersDocument(it.Alias, it.Users)
+	case MethodPublish:
+		x.writePublish(it, w)
+	default:
+		x.writeSender(it, w)
+		w.Add("Accept", typePresence)
+		w.Add("Expires", expires(it.Subscription != flows.SubscribeContinuously))
+		w.requestURI = cmp.Or(text(it.Alias), text(first(it.Aliases)), text(first(it.Users)))
+		if it.Table == tableUserQuery {
+			w.requestType = requestAliasStatus
+		} else {
+			w.filter = w.requestURI
+		}
+	}
+}
+
+// writePublish writes a change as if it were the full state, which is so for a
+// server's PUBLISH. An Endpoint puts a client's full state in its place.
+func (x *situation) writePublish(it *item, w *signal) {
+	w.Add("Expires", expires(it.Table == tableDeactivate || it.Affiliation == flows.Deaffiliate))
+	user, p := text(it.sender()), &presence{takeOver: it.Table == tableTakeOver}
+	var about []string
+	p.topic, about = changeIn(it.Aliases, it.Group)
+	if w.presence = p; x.fromClient() {
+		w.requestURI, p.entity, p.tuple = user, user, user
+		for _, uri := range about {
+			p.entries = append(p.entries, presenceEntry{uri: text(uri)})
+		}
+		return
+	}
+	w.requestURI, w.callingUser = text(first(about)), user
+	p.entity, p.tuple, p.entries = w.requestURI, user, []presenceEntry{{uri: w.requestURI, user: user}}
+}
+
+// changeIn returns what an alias or affiliation flow is about.
+func changeIn(aliases []flows.Alias, group flows.GroupID) (topic, []string) {
+	if group != "" {
+		return topicGroups, []string{string(group)}
+	}
+	return topicAliases, texts(aliases)
+}
+
+// holdersDocument is per-alias information (TS 24.379 9A.3.1.2).
+func holdersDocument(alias flows.Alias, holders []flows.UserID) *presence {
+	p := &presence{topic: topicAliases, entity: text(alias), tuple: text(alias)}
+	for _, user := range holders {
+		p.entries = append(p.entries, presenceEntry{uri: p.entity, user: text(user), status: statusActivated})
+	}
+	return p
+}
+
+// statusFor is the status of the response that carries an item.
+func statusFor(it *item) flows.Status {
+	switch {
+	case it.Cause.Refuses() && it.Cause.Status <= 699:
+		return it.Cause.Status
+	case it.refuses(), it.Table == tableResolved && it.Callee == "" && len(it.Users) == 0:
+		return flows.StatusForbidden
+	case it.Table == flows.TableRinging:
+		return flows.StatusRinging
+	case it.form().use == asProvisional:
+		return flows.StatusSessionProgress
+	case it.Table == tableRedirect || it.Table == tableResolved:
+		return flows.StatusMultipleChoices
+	}
+	return flows.StatusOK
+}
+
+func (x *situation) writeResponse(it *item, w *signal) {
+	cause := it.Cause
+	if it.Table == tableResolved && w.Status == flows.StatusForbidden && !cause.Refuses() {
+		cause = flows.WarningCalledPartyUnknown.Cause()
+	}
+	if !w.IsRequest() {
+		writeWarnings(w, cause, x.from)
+	}
+	switch {
+	case w.Status == flows.StatusForbidden:
+		x.writeDenial(w)
+	case w.Status >= flows.StatusBadRequest:
+	case w.Status == flows.StatusMultipleChoices:
+		writeHolders(it, w)
+	case it.Table == tableUserResult && len(it.AliasesByUser) > 0:
+		user := text(it.AliasesByUser[0].User)
+		w.presence = &presence{topic: topicAliases, entity: user, tuple: user}
+		for _, alias := range it.AliasesByUser[0].Aliases {
+			w.presence.entries = append(w.presence.entries, presenceEntry{uri: text(alias), status: statusActivated})
+		}
+	case it.Table == tableUsageResult && len(it.HoldersByAlias) > 0:
+		w.presence = holdersDocument(it.HoldersByAlias[0].Alias, it.HoldersByAlias[0].Users)
+	case w.method == MethodInvite:
+		x.writeAcceptance(it, w)
+	}
+	if it.SDPAnswer != "" {
+		w.sdp = it.SDPAnswer
+	}
+}
+
+func (x *situation) writeAcceptance(it *item, w *signal) {
+	w.preconfiguredGroup = text(it.PreconfiguredGroup)
+	if !x.fromClient() {
+		w.callingGroup = text(it.Group)
+	}
+	if w.Status != flows.StatusOK {
+		return
+	}
+	w.sdp, w.emergency, w.peril = x.sdp, flag(it.Emergency), flag(it.ImminentPeril)
+	if x.fromClient() {
+		w.alias = text(it.MemberAlias)
+	}
+	if it.form().session.oneToOne() {
+		w.calledParty, w.calledAlias = text(it.Callee), text(it.CalledAlias)
+	}
+	if it.AcceptanceConfirmed {
+		w.Add("P-Answer-State", "Confirmed")
+	}
+}
+
+// writeDenial gives a 403 the indicators that say which state stands
+// (TS 24.379 6.3.3.1.14, 12.1.3).
+func (x *situation) writeDenial(w *signal) {
+	asked := &x.request
+	switch {
+	case x.fromClient():
+	case asked.Urgency == inEmergency:
+		w.emergency, w.alert = no, no
+	case asked.Urgency == inPeril || asked.Table == tablePerilCancel:
+		w.peril = no
+	case asked.Table == tableEmergencyCancel || asked.session().oneToOne() && x.leg.Urgency == inEmergency:
+		w.emergency = yes
+	case asked.Table == flows.TableEmergencyAlertRequest:
+		w.alert = no
+	case asked.Table == flows.TableEmergencyAlertCancelRequest:
+		w.alert = yes
+	}
+}
+
+// writeHolders writes a 300: to a client as TS 24.379 11.1.1.4.2 has it, and
+// between servers as reading 14 does.
+func writeHolders(it *item, w *signal) {
+	if it.Table == tableRedirect {
+		w.requestURI = text(it.Callee)
+		return
+	}
+	holders := it.Users
+	if it.Callee != "" && !slices.Contains(holders, it.Callee) {
+		holders = append(slices.Clip(holders), it.Callee)
+	}
+	contacts := make([]string, len(holders))
+	for i, user := range holders {
+		q := ">;q=0.5"
+		if user == it.Callee {
+			q = ">;q=1.0"
+		}
+		contacts[i] = "<" + escapeURI(string(user)) + q
+	}
+	if len(holders) > 0 {
+		w.Add("Contact", strings.Join(contacts, ", "))
+		w.requestURI, w.moreHolders = text(holders[0]), texts(holders[1:])
+	}
+}
