@@ -16,7 +16,7 @@ var publishedReasons = []flows.Reason{
 	"call-request-for-listened-to-client", "call-request-initiated-by-listened-to-client",
 }
 
-// writeReason writes why a leg ends, in Reason (RFC 3326) and, where TS 24.379
+// writeReason writes why a leg ends or a state changes, in Reason (RFC 3326) and, where TS 24.379
 // has a value for it, in the body of a BYE.
 func writeReason(w *signal, reason flows.Reason) {
 	switch {

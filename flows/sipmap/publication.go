@@ -95,8 +95,8 @@ func (e *Endpoint) acceptPublish(l *leg, w *signal, whole *item) error {
 			e.asked(user, &t.About)
 		}
 	}
-	if own && w.presence != nil {
-		e.update(user, about, func(st *standing) { st.ID, st.Client = w.presence.id, w.presence.tuple })
+	if p := cmp.Or(w.presence, &presence{}); own {
+		e.update(user, about, func(st *standing) { st.ID, st.Client, st.Plain = p.id, cmp.Or(p.tuple, st.Client), plain })
 	}
 	l.About = l.Received[0].About
 	e.add(l)
@@ -190,28 +190,28 @@ func (e *Endpoint) statusDocument(user flows.UserID, about topic) *presence {
 	return p
 }
 
-// notifyWatchers tells a user's subscriptions of the status, and reports whether
-// there are any.
-func (e *Endpoint) notifyWatchers(user flows.UserID, about topic) bool {
-	st := e.standings[standingKey{user, about}]
-	if st == nil {
-		return false
+// notifyWatchers tells a user's subscriptions of the status.
+func (e *Endpoint) notifyWatchers(user flows.UserID, about topic) {
+	if st := e.standings[standingKey{user, about}]; st != nil {
+		for _, name := range st.Watchers {
+			_ = e.notify(e.legs[keyOf(flows.Client(user), name)], e.statusDocument(user, about), true) // It holds only valid URIs.
+		}
 	}
-	for _, name := range st.Watchers {
-		_ = e.notify(e.legs[keyOf(flows.Client(user), name)], e.statusDocument(user, about), true) // It holds only valid URIs.
-	}
-	return len(st.Watchers) > 0
 }
 
-// tellWatchers notes a status or revoke notification for a user, and reports
-// whether a NOTIFY has told the client.
-func (e *Endpoint) tellWatchers(user flows.UserID, it *item) bool {
+// noteStatus takes a status or revoke notification for a user. It reports whether
+// the user's client keeps to TS 24.379, and so learns by NOTIFY or not at all.
+func (e *Endpoint) noteStatus(user flows.UserID, it *item) (published bool) {
+	if len(it.Operations) == 0 && it.Alias == "" || e.stations[0].party.Role == flows.RoleAliasServer {
+		return false
+	}
+	st := e.standings[standingKey{user, topicAliases}]
+	published = st != nil && (st.Plain || len(st.Watchers) > 0)
 	operations := it.Operations
 	if it.Table == flows.TableFunctionalAliasRevokeNotification {
 		operations = []flows.AliasOperation{{Alias: it.Alias, Kind: flows.OperationDeactivation}}
-	}
-	if len(operations) == 0 || !it.Requester.Equal(user) || e.stations[0].party.Role == flows.RoleAliasServer {
-		return false
+	} else if !it.Requester.Equal(user) {
+		return published // It is about another holder.
 	}
 	e.update(user, topicAliases, func(st *standing) {
 		for _, op := range operations {
@@ -222,7 +222,8 @@ func (e *Endpoint) tellWatchers(user flows.UserID, it *item) bool {
 			}
 		}
 	})
-	return e.notifyWatchers(user, topicAliases)
+	e.notifyWatchers(user, topicAliases)
+	return published
 }
 
 // holdersChanged learns of lost aliases from call control's subscription, since

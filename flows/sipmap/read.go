@@ -125,8 +125,6 @@ func (x *situation) readRequest(it *item, w *signal) {
 		for _, group := range w.list {
 			it.Bindings = append(it.Bindings, flows.Binding{Group: flows.GroupID(group), Alias: flows.Alias(w.bindAlias)})
 		}
-	case flows.TableFunctionalAliasStatusNotification, flows.TableFunctionalAliasRevokeNotification:
-		it.Requester = x.to.User()
 	}
 }
 

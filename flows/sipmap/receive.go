@@ -166,7 +166,7 @@ func (e *Endpoint) accept(from flows.Party, w *signal) error {
 	l.Continuous = it.Subscription == flows.SubscribeContinuously
 	if it.form().use == asNotice {
 		e.reply(from, w.Message, flows.StatusOK)
-		e.tellWatchers(local.User(), it)
+		e.noteStatus(local.User(), it)
 	} else if known == nil {
 		l.Received = []*transaction{newTransaction(l, w, l.About)}
 		e.add(l)
@@ -191,10 +191,10 @@ func (x *situation) callOf(w *signal) flows.CallID {
 // complete adds to the envelope of a request what the server's checks need.
 func (x *situation) complete(m *flows.Message, it *item, w *signal) {
 	m.Defects = x.defects(it, w)
-	switch {
-	case !w.later && !x.toClient() && !isSessionIdentity(w.RequestURI) && flows.ServiceID(w.RequestURI).Validate() == nil:
-		m.Service = flows.ServiceID(w.RequestURI)
-	case w.later && it.form().use == asRequest && (w.method == MethodInvite || w.method == MethodInfo):
+	switch service, _, _ := strings.Cut(w.RequestURI, ";gr="+callPrefix); {
+	case !w.later && !x.toClient() && flows.ServiceID(service).Validate() == nil:
+		m.Service = flows.ServiceID(service)
+	case w.later && it.form().use == asRequest && w.method != MethodSubscribe:
 		m.Sequence = max(w.Transaction().Seq, 1)
 	}
 }

@@ -67,7 +67,7 @@ func (e *Endpoint) sendOutsideLeg(m *flows.Message, it *item) error {
 		return nil
 	case withinLeg(m, it):
 		return fmt.Errorf("table %s on leg %q: %w", it.Table, m.Leg, ErrUnknownLeg)
-	case f.use == asNotice && e.tellWatchers(m.To.User(), it):
+	case f.use == asNotice && e.noteStatus(m.To.User(), it):
 		return nil
 	}
 	return e.open(m, it)

@@ -13,8 +13,10 @@ type standing struct {
 	Topic   topic           `json:"topic"`
 	Entries []standingEntry `json:"entries,omitempty"`
 	// ID and Client are from the latest PUBLISH, for a NOTIFY to repeat.
-	ID       string        `json:"id,omitzero"`
-	Client   string        `json:"client,omitzero"`
+	ID     string `json:"id,omitzero"`
+	Client string `json:"client,omitzero"`
+	// Plain says that this PUBLISH did without our extension.
+	Plain    bool          `json:"plain,omitzero"`
 	Watchers []flows.LegID `json:"watchers,omitempty"`
 }
 

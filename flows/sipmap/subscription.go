@@ -115,8 +115,8 @@ func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
 	}
 	l.Dialog.retarget(w.Message)
 	if it != nil && (l.Ending == "" || !last) {
-		e.deliver(l, it)
-		if it.Table == tableHolders {
+		if m := e.deliver(l, it); it.Table == tableHolders && l.Continuous {
+			x.complete(m, it, w)
 			e.holdersChanged(l, it)
 		}
 	}

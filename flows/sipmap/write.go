@@ -58,6 +58,7 @@ func (x *situation) writeRequest(it *item, w *signal) {
 		w.sdp = media.WithImplicitFloorRequest(x.sdp, it.ImplicitFloorRequest)
 	}
 	writeCommencement(it, w)
+	writeReason(w, it.Cause.Reason)
 	if at, ok := it.Location.Get(); ok {
 		w.location = asCoded(at)
 	}
