@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/procedures"
 )
 
 // A Name stands for a user, an alias, a group or a server. It is a full URI, or
@@ -23,6 +24,8 @@ type Trace struct {
 	Events []Event
 	// Notes are what happened between the messages, in order.
 	Notes []Note
+	// Reports are the events that the machines gave their hosts, in order.
+	Reports []Report
 	// Packets are the SIP messages, in the order sent. They are empty unless
 	// the scenario ran on the wire.
 	Packets []Packet
@@ -90,6 +93,13 @@ type Note struct {
 	// Before is the index of the event that follows the note, or the number of
 	// events if none does.
 	Before int
+}
+
+// A Report is an event that a machine gave its host.
+type Report struct {
+	At    time.Duration
+	Party Name
+	Event procedures.Event
 }
 
 // State is what the servers hold at one moment.

@@ -1,0 +1,153 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/procedures"
+)
+
+type plannedStep struct {
+	Step
+	// index is the step's place in the scenario.
+	index int
+	// actor is the step's user, or nobody.
+	actor int
+	// targets are the parties that perform it, one after the other.
+	targets []int
+}
+
+func (p *plan) planSteps() error {
+	s := p.scenario
+	if err := planEach(sectionSteps, s.Steps, &p.steps, p.planStep); err != nil {
+		return err
+	}
+	p.until = aftermath
+	for i := range p.steps {
+		p.steps[i].index = i
+		p.until = max(p.until, p.steps[i].At+aftermath)
+	}
+	slices.SortStableFunc(p.steps, func(a, b plannedStep) int { return cmp.Compare(a.At, b.At) })
+	if p.until = cmp.Or(s.Until, p.until); p.until < 0 {
+		return errors.New("Until is negative")
+	}
+	return nil
+}
+
+func (p *plan) planStep(given Step) (step plannedStep, err error) {
+	switch {
+	case (given.Do == nil) == (given.Incident == nil):
+		return step, errors.New("a step needs exactly one of Do and Incident")
+	case given.At < 0:
+		return step, errors.New("At is negative")
+	}
+	if step.actor, err = p.findNamed(Name(given.User), kindUser); err != nil {
+		return step, err
+	}
+	if step.Step, err = resolved(p.names, given); err != nil {
+		return step, err
+	}
+	if send, ok := step.Incident.(Send); ok {
+		if send.SIP, err = wireForm(send.SIP); err != nil {
+			return step, err
+		}
+		step.Incident = send
+	}
+	if step.Do != nil {
+		step.targets, err = p.commandTargets(step)
+	} else {
+		step.targets, err = p.incidentTargets(step)
+	}
+	if err == nil && step.actor == nobody && needsUser(step.Step) {
+		err = errors.New("the step needs a user")
+	}
+	return step, err
+}
+
+func needsUser(s Step) bool {
+	switch s.Incident.(type) {
+	case Send, Move:
+		return true
+	}
+	_, hostsOwn := s.Do.(procedures.HoldersChanged)
+	return s.Do != nil && !hostsOwn
+}
+
+// span lists the indices from first up to, but not including, end.
+func span(first, end int) []int {
+	var indices []int
+	for i := first; i < end; i++ {
+		indices = append(indices, i)
+	}
+	return indices
+}
+
+func (p *plan) commandTargets(step plannedStep) ([]int, error) {
+	switch c := step.Do.(type) {
+	case procedures.TalkerStarted, procedures.TalkerStopped, procedures.ReleaseCall,
+		procedures.InviteMember, procedures.MatchesChanged:
+		return span(0, len(p.servers)), nil
+	case procedures.LoggedOff:
+		return span(0, p.firstUser()), nil
+	case procedures.HoldersChanged:
+		return p.aliasTarget(c.Alias)
+	}
+	return []int{step.actor}, nil
+}
+
+func (p *plan) aliasTarget(id flows.Alias) ([]int, error) {
+	i := slices.IndexFunc(p.aliases, func(a Alias) bool { return a.ID == id })
+	if i < 0 || p.controller(&p.aliases[i]) == nobody {
+		return nil, fmt.Errorf("no alias server of the scenario controls %q", id)
+	}
+	return []int{p.controller(&p.aliases[i])}, nil
+}
+
+func (p *plan) incidentTargets(step plannedStep) ([]int, error) {
+	const server = 0 // stands in for the host
+	switch incident := step.Incident.(type) {
+	case Send:
+		return []int{step.actor}, nil
+	case Match:
+		return span(0, len(p.servers)), nil
+	case SetHolders:
+		return p.aliasTarget(incident.Alias)
+	case Fail:
+		return []int{server}, incident.Part.check()
+	case Recover:
+		return []int{server}, incident.Part.check()
+	case Partition:
+		_, err := p.findAll(incident.Parties)
+		return []int{server}, err
+	case Restart:
+		if len(incident.Parties) == 0 {
+			return span(0, len(p.parties)), nil
+		}
+		return p.findAll(incident.Parties)
+	}
+	return []int{server}, nil
+}
+
+func (p *plan) findAll(names []Name) ([]int, error) {
+	indices := make([]int, len(names))
+	for i, name := range names {
+		var err error
+		if indices[i], err = p.findNamed(name, kindParty); err != nil {
+			return nil, err
+		}
+		if name == "" {
+			return nil, errors.New("a party's name is empty")
+		}
+	}
+	return indices, nil
+}
+
+func (part Part) check() error {
+	if !slices.Contains(parts, part) {
+		return fmt.Errorf("unknown part %q; the choices are %s", part, orList(convert[string](parts)))
+	}
+	return nil
+}

@@ -1,0 +1,5 @@
+resolution: forward
+users: [ines, omar]
+aliases: {medic: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-group, alias: medic}

@@ -1,0 +1,5 @@
+resolution: forward
+users: {ines: {}, omar: {after: 1s}}
+aliases: {medic: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-private, alias: medic}

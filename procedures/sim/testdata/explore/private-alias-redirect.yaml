@@ -1,0 +1,5 @@
+resolution: redirect
+users: {ines: {}, omar: {after: 1s}}
+aliases: {medic: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-private, alias: medic}

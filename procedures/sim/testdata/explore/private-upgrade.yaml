@@ -1,0 +1,4 @@
+users: [ines, omar]
+steps:
+  - {user: ines, do: call-private, to: omar}
+  - {user: omar, do: upgrade, priority: emergency}
