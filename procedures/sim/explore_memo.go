@@ -166,10 +166,13 @@ func (m *memo) react(party int, s stimulus) (*reaction, error) {
 		return nil, err
 	}
 	r := &reaction{node: m.loaded[party], host: m.loadedHost, effect: e}
+	if s.kind == inputTimer && e.silent() && m.idles(party) {
+		r.node, r.host = s.node, s.host
+	}
 	for i := range e.Messages {
 		switch h := (hop{party, m.find(e.Messages[i].To)}); {
 		case h.to == nobody:
-		case m.host.cuts(h):
+		case m.hosts.values[r.host].cuts(h):
 			r.cut = true
 		default:
 			r.sent = append(r.sent, m.post(h, &e.Messages[i]))
@@ -177,6 +180,40 @@ func (m *memo) react(party int, s stimulus) (*reaction, error) {
 	}
 	m.reactions[s] = r
 	return r, nil
+}
+
+// idleFirings is how often a timer must fire to no effect to be taken for one
+// that only ever renews itself.
+const idleFirings = 100
+
+// unloaded marks a machine or a host that is in no interned state.
+const unloaded = ^id(0)
+
+func (e *effect) silent() bool { return len(e.Messages)+len(e.Events) == 0 }
+
+// idles reports whether a party's timers, left alone, go on firing to no effect.
+// Each firing would otherwise be a new state, for the clock has moved.
+func (m *memo) idles(party int) bool {
+	for range idleFirings {
+		due, running := m.deadline(party)
+		if !running {
+			return false
+		}
+		m.loaded[party], m.loadedHost = unloaded, unloaded
+		if e, err := m.act(party, due, input{kind: inputTimer}); err != nil || !e.silent() {
+			return false
+		}
+	}
+	return true
+}
+
+// waits reports whether a party has a timer that will change anything.
+func (m *memo) waits(party int, node, host id) bool {
+	if !m.states.values[node].timed {
+		return false
+	}
+	r, err := m.react(party, stimulus{node: node, host: host, kind: inputTimer})
+	return err != nil || r.node != node // The move itself reports the error.
 }
 
 func (m *memo) input(s stimulus) input {

@@ -172,7 +172,7 @@ func (s *space) appendMoves(moves []move, w *world) []move {
 	}
 	if len(w.flight) == 0 || int(w.earlyTimers) < s.bounds.EarlyTimers {
 		for party := range w.nodes {
-			if s.node(w, party).timed {
+			if s.waits(party, w.nodes[party], w.host) {
 				moves = append(moves, move{moveTimer, party, 0})
 			}
 		}
@@ -304,7 +304,7 @@ func (s *space) check(w *world) []Violation {
 	s.views = s.views[:0]
 	for party := range w.nodes {
 		n := s.node(w, party)
-		timed, inCalls = timed || n.timed, inCalls || slices.ContainsFunc(n.calls, userCall.mayHangUp)
+		timed, inCalls = timed || s.waits(party, w.nodes[party], w.host), inCalls || slices.ContainsFunc(n.calls, userCall.mayHangUp)
 		s.views = append(s.views, n.view)
 	}
 	switch {

@@ -116,7 +116,7 @@ func (a *action) watchResponse(m *flows.Message) {
 func (a *action) awaitingOutcome(id flows.CallID) *userCall {
 	call := a.call(id)
 	if call == nil || call.Established {
-		a.violatef(OneOutcome, "reports a second outcome for call %s", id)
+		a.violatef(OneOutcome, "reports an outcome for call %s, which has had one or was never announced", id)
 		return nil
 	}
 	return call

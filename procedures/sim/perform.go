@@ -213,13 +213,3 @@ func (p *plan) describe(step *plannedStep) string {
 	}
 	return ""
 }
-
-// stepNote is the note for a step that all of its targets have refused, and is
-// otherwise empty. A server that does not have the call has the least to say.
-func stepNote(step *plannedStep, refusals []error) string {
-	if slices.Contains(refusals, nil) {
-		return ""
-	}
-	telling := max(0, slices.IndexFunc(refusals, func(err error) bool { return !errors.Is(err, procedures.ErrNoSuchCall) }))
-	return fmt.Sprintf("step %d is not performed: %s", step.index+1, oneLine(refusals[telling]))
-}

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -56,6 +58,24 @@ func (r *recorder) note(at time.Duration, party int, text string) {
 	if text != "" {
 		r.trace.Notes = append(r.trace.Notes, Note{at, r.show(party), text, len(r.trace.Events)})
 	}
+}
+
+func (r *recorder) beginStep(at time.Duration, step *plannedStep) {
+	r.note(at, step.actor, r.describe(step))
+}
+
+// endStep notes a step that all of its targets have refused, in the place of
+// what beginStep said of it.
+func (r *recorder) endStep(at time.Duration, step *plannedStep, refusals []error) {
+	if len(refusals) == 0 || slices.Contains(refusals, nil) {
+		return
+	}
+	if last := len(r.trace.Notes) - 1; last >= 0 && r.trace.Notes[last].Text == r.describe(step) {
+		r.trace.Notes = r.trace.Notes[:last]
+	}
+	// A server that does not have the call has the least to say.
+	telling := max(0, slices.IndexFunc(refusals, func(err error) bool { return !errors.Is(err, procedures.ErrNoSuchCall) }))
+	r.note(at, step.actor, fmt.Sprintf("step %d is not performed: %s", step.index+1, oneLine(refusals[telling])))
 }
 
 func (r *recorder) violate(at time.Duration, violations ...Violation) {

@@ -175,7 +175,7 @@ func (r *replay) play(w *world, m move) error {
 	case moveStep:
 		step = r.nextStep(w, m)
 		r.now = max(r.now, step.At)
-		r.record.note(r.now, step.actor, r.describe(step))
+		r.record.beginStep(r.now, step)
 	case moveTimer:
 		r.now = max(r.now, r.node(w, m.party).due)
 	case moveWindDown:
@@ -183,8 +183,8 @@ func (r *replay) play(w *world, m move) error {
 	case moveAnswer, moveHangUp:
 	}
 	err := r.apply(w, m)
-	if step != nil && len(r.refusals) > 0 {
-		r.record.note(r.now, step.actor, stepNote(step, r.refusals))
+	if step != nil {
+		r.record.endStep(r.now, step, r.refusals)
 	}
 	return err
 }

@@ -162,7 +162,7 @@ func (r *run) step(step *plannedStep) error {
 	if send, ok := step.Incident.(Send); ok {
 		return r.sendStep(step, send.SIP)
 	}
-	r.record.note(r.now, step.actor, r.describe(step))
+	r.record.beginStep(r.now, step)
 	var refusals []error
 	for _, party := range step.targets {
 		e, err := r.give(party, input{kind: inputStep, step: step}, noOrigin)
@@ -171,7 +171,7 @@ func (r *run) step(step *plannedStep) error {
 		}
 		refusals = append(refusals, e.refusal)
 	}
-	r.record.note(r.now, step.actor, stepNote(step, refusals))
+	r.record.endStep(r.now, step, refusals)
 	return nil
 }
 

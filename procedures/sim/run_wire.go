@@ -99,7 +99,7 @@ func (r *run) sendStep(step *plannedStep, request []byte) error {
 	h := r.hopToServer(step.actor)
 	messages, replies, err := r.wire.read(h, request)
 	if len(messages) == 0 {
-		r.record.note(r.now, step.actor, stepNote(step, []error{cmp.Or(err, errors.New("the request stands for no flow"))}))
+		r.record.endStep(r.now, step, []error{cmp.Or(err, errors.New("the request stands for no flow"))})
 	}
 	sent := fate{arrival: r.now + r.link(h.from, h.to).Latency}
 	for i := range messages {
