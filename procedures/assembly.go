@@ -1,7 +1,6 @@
 package procedures
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -207,7 +206,8 @@ func (a *assembly) changeUrgency(to Urgency, change stateChange, holdersRelayed 
 		if !asked || to == Normal {
 			a.inform(m, to != Normal)
 		}
-		if m.Presence == absent && !asked && max(from, to) != Normal && !(holdersRelayed && m.Reached) {
+		toldByOthers := holdersRelayed && m.Reached
+		if m.Presence == absent && !asked && !toldByOthers && max(from, to) != Normal {
 			var s elements.Set
 			a.e.tell(flows.Client(m.User), change.notice(a.Target, from, to, &s), &s).Cause = change.cause()
 		}
@@ -240,13 +240,4 @@ func (a *assembly) closeAll(cause flows.Cause) {
 	for _, m := range a.Members {
 		m.leg.close(cause)
 	}
-}
-
-// attach gives a restored leg back to its member, and reports whether it has one.
-func (a *assembly) attach(l *leg) bool {
-	m := a.index[cmp.Or(l.Peer.User(), l.Member)]
-	if m != nil {
-		m.leg = l
-	}
-	return m != nil
 }

@@ -12,6 +12,9 @@ import (
 // call on a group that a peer hosts. Its state is that of its two legs.
 type bridge struct {
 	Serial serial `json:"serial"`
+	// These count the requests that were passed on to each leg and await a response.
+	UnansweredUp   int `json:"unanswered_up,omitempty"`
+	UnansweredDown int `json:"unanswered_down,omitempty"`
 
 	core     *serverCore
 	up, down *leg // towards the caller, and away from them
@@ -42,7 +45,7 @@ func (b *bridge) other(l *leg) *leg {
 
 func (b *bridge) progressed(_ *leg, in *input) {
 	b.down.fill(&in.Set)
-	b.up.send(in.table, &in.Set)
+	b.up.pass(in.table, in)
 }
 
 func (b *bridge) accepted(_ *leg, in *input) {
@@ -65,17 +68,32 @@ func (b *bridge) released(l *leg, cause flows.Cause) {
 
 func (b *bridge) updated(l *leg, in *input) {
 	to, t := b.other(l), in.table
-	if in.trait.part != partRequest {
-		if l.toClient() && in.trait.part == partNotice {
-			b.core.discard(in, ErrUnexpected)
-			return
-		}
+	switch {
+	case in.trait.part == partRequest:
+		b.passRequest(l, in)
+	case in.trait.part == partNotice && !l.toClient():
+		to.pass(t, in)
+	case in.trait.part == partResponse && *b.unanswered(l) > 0:
 		if t == flows.TablePrivateCallResponseFromClient {
 			t = flows.TablePrivateCallResponseToClient
 		}
-		to.send(t, &in.Set).Cause = in.message.Cause
-		return
+		if to.pass(t, in) {
+			*b.unanswered(l)--
+		}
+	default:
+		b.core.discard(in, ErrUnexpected)
 	}
+}
+
+func (b *bridge) unanswered(l *leg) *int {
+	if l == b.up {
+		return &b.UnansweredUp
+	}
+	return &b.UnansweredDown
+}
+
+func (b *bridge) passRequest(l *leg, in *input) {
+	to, t := b.other(l), in.table
 	if cause := b.screen(l, in); cause.Refuses() {
 		b.core.refuse(in, cause)
 		return
@@ -84,13 +102,18 @@ func (b *bridge) updated(l *leg, in *input) {
 		t = privateRequestTable(to.Peer, in.urgency())
 		in.UseFloorControl = flows.Some(media.HasFloorControl(to.Local))
 	}
+	*b.unanswered(to)++
 	to.update(t, &in.Set, in.urgency()).Defects = in.message.Defects
 }
 
 // screen checks a client's request before we vouch for it to another server.
 func (b *bridge) screen(from *leg, in *input) flows.Cause {
+	private := traits[from.Opening].family == oneToOneCall
+	if private != (in.trait.family == oneToOneCall) || !private && !in.trait.changesState() {
+		return causeUnsupported
+	}
 	if !from.toClient() {
-		return flows.Cause{}
+		return in.validity()
 	}
 	user, cause := b.core.senderProfile(in)
 	if cause.Refuses() {

@@ -110,6 +110,9 @@ func (call *clientCall) end(cause flows.Cause) {
 		r.abandon()
 		(*clientRole)(c).answered(r, nil, causeWithdrawn)
 	}
+	if was == held {
+		return // The user never heard of it.
+	}
 	c.reportEnd(call.ID, was, cause)
 	if call.Kind == AdHocCall || call.Kind == TemporaryCall && call.Target.Group != "" {
 		c.hear(call.Target, Normal, call.Request.Caller) // The group is no more.
@@ -134,7 +137,7 @@ func (call *clientCall) updated(l *leg, in *input) {
 	case in.validity().Refuses():
 		c.refuse(in, in.validity())
 	case call.Kind.oneToOne() != (in.trait.family == oneToOneCall),
-		!call.Kind.oneToOne() && max(in.trait.urgency, in.trait.cancels) == Normal:
+		!call.Kind.oneToOne() && !in.trait.changesState():
 		c.refuse(in, causeUnsupported)
 	default:
 		call.takeChange(l, in)

@@ -23,7 +23,7 @@ func (r *clientRole) request(in *input) {
 		c.refuse(in, cause)
 	case invites:
 		c.takeInvitation(in, kind)
-	case in.trait.family == plainGroupCall || in.trait.cancels != Normal: // The state of a group whose call we are not in.
+	case in.trait.changesState(): // The state of a group whose call we are not in.
 		c.hear(in.target(), in.trait.urgency, in.Caller)
 		c.reportAlertIn(in, in.target())
 		in.Member = c.user

@@ -210,8 +210,9 @@ type TalkerStarted struct {
 	User flows.UserID
 }
 
-// TalkerStopped tells a Server that User has stopped talking. It ends a
-// broadcast call if User started it.
+// TalkerStopped tells a Server that User has given up the floor, be it one that
+// was granted at set-up. It starts the hang timer, and ends a broadcast call if
+// User started that.
 type TalkerStopped struct {
 	Call flows.CallID
 	User flows.UserID

@@ -18,7 +18,7 @@ const (
 	DefaultAliasServer flows.ServerID = "sip:alias-server@mcptt.invalid"
 )
 
-// Never, as a duration, is a timer that does not run.
+// Never is the duration of a timer that does not run.
 const Never = time.Duration(math.MaxInt64)
 
 // Timers bound every wait. Zero means the default. Give all machines of a system
@@ -185,6 +185,8 @@ type AliasServerConfig struct {
 	Directory Directory
 	// Select picks the callee of a private call; alias.Earliest by default.
 	Select alias.Selector
+	// SDPLimits bound the answers that holders send.
+	SDPLimits media.Limits
 	Settings
 }
 

@@ -135,7 +135,7 @@ type GroupPolicy struct {
 	// MaxParticipants, unless zero, limits the call, the caller included (122;
 	// for an ad hoc call 189).
 	MaxParticipants int `json:"max_participants,omitempty"`
-	// HangTime, unless zero, releases a call in which nobody has talked so long.
+	// HangTime, unless zero, releases a call whose floor has been free so long.
 	HangTime time.Duration `json:"hang_time_ns,omitempty"`
 	// MaxDuration, unless zero, releases the call (TNG3). It does not run during
 	// an emergency, and starts afresh after one.
@@ -165,8 +165,8 @@ type PrivatePolicy struct {
 	Progress bool
 	// MaxDuration, unless zero, ends a call that is not an emergency.
 	MaxDuration time.Duration
-	// HangTime, unless zero, ends a call with floor control in which nobody has
-	// talked so long.
+	// HangTime, unless zero, ends a call with floor control whose floor has
+	// been free so long.
 	HangTime time.Duration
 	// EmergencyTimeout ends the emergency state of a pair, which outlives their
 	// call. By default it ends within 30 minutes of their last call.

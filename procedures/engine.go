@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
@@ -23,7 +24,8 @@ type route struct {
 type engine struct {
 	self flows.Party
 	Settings
-	idPrefix string
+	idPrefix  string
+	sdpLimits media.Limits
 
 	engineState
 

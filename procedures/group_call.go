@@ -270,7 +270,7 @@ func (c *groupCall) restartLimit() {
 }
 
 func (c *groupCall) restartHang() {
-	c.s.start(&c.Hang, when(c.State == established && !c.Talking && c.Kind != ChatCall, c.Policy.HangTime))
+	c.s.start(&c.Hang, when(c.State == established && c.Talker == "" && c.Kind != ChatCall, c.Policy.HangTime))
 }
 
 func (c *groupCall) expire(t *timer) {

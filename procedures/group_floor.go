@@ -5,6 +5,7 @@ import "github.com/mcptt/mcptt/flows"
 // giveFloor grants an implicit floor request. Nobody is told before the call is established.
 func (c *groupCall) giveFloor(m *member, location flows.Optional[flows.Location]) {
 	c.Talker, c.TalkerLocation = m.User, location
+	c.restartHang()
 }
 
 func (c *groupCall) floor() FloorGranted {

@@ -198,7 +198,8 @@ func (c *groupCall) holdersChanged(a flows.Alias, holders orderedSet[flows.UserI
 		c.enter(user, true)
 	}
 	for _, m := range lost {
-		if c.State != ended && !(c.Policy.KeepOnAliasLoss && m.Presence == joined) && !c.isAffiliatedUser(m.User) {
+		kept := c.Policy.KeepOnAliasLoss && m.Presence == joined
+		if c.State != ended && !kept && !c.isAffiliatedUser(m.User) {
 			c.dismiss(m, flows.ReasonAliasLost)
 		}
 	}

@@ -24,7 +24,7 @@ func (c *groupCall) updated(l *leg, in *input) {
 func (c *groupCall) takeUpdate(l *leg, in *input) {
 	s := c.s
 	m := c.index[in.sender()]
-	if m == nil || m.Presence != joined || m.leg != l && !(l == c.trunk && m.Relayed) {
+	if m == nil || m.Presence != joined || cmp.Or(m.leg, c.trunk) != l {
 		s.refuse(in, causeImpostor)
 		return
 	}

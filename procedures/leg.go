@@ -188,6 +188,17 @@ func (l *leg) sendNames(t flows.Table) *flows.Message {
 	return l.send(t, &s)
 }
 
+// pass sends on, as table t, what another party has said, if that is valid on this leg.
+func (l *leg) pass(t flows.Table, in *input) bool {
+	m := flows.Message{From: l.e.self, To: l.Peer, Leg: l.Leg, Call: l.Call, Flow: l.e.build(t, &in.Set), Cause: in.message.Cause}
+	if err := m.Validate(); err != nil {
+		l.e.discard(in, fmt.Errorf("%w: %w", ErrMalformed, err))
+		return false
+	}
+	l.e.out.Messages = append(l.e.out.Messages, m)
+	return true
+}
+
 // update sends a request on an established leg.
 func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency) *flows.Message {
 	l.Sent++
@@ -255,12 +266,14 @@ func (l *leg) receive(in *input) {
 
 func (l *leg) receiveResponse(in *input) {
 	final := in.table == traits[l.Opening].response || in.table == flows.TableFunctionalAliasResolutionResponseToClient
+	oneOfMany := l.Trunk && in.message.Relay.Pending > 0
 	switch {
+	case l.State == established && in.trait.part == partProvisional: // It comes late.
 	case l.State == established && in.message.Cause.Status == flows.StatusNoSuchLeg && !l.Trunk:
 		l.abort(because(reasonNoSuchCall))
 	case l.State == established:
 		l.receiveUpdate(in)
-	case in.refuses() && !(l.Trunk && in.message.Relay.Pending > 0), final && in.trait.redirects:
+	case in.refuses() && !oneOfMany, final && in.trait.redirects:
 		if l.step(onRefusal) {
 			l.drop()
 			if owner := l.disown(); owner != nil {
@@ -297,7 +310,7 @@ func (l *leg) receiveAcceptance(in *input) {
 		return
 	}
 	l.e.agenda.stop(&l.Timer)
-	if err := media.CheckAnswer(l.Local, l.Remote); err != nil {
+	if err := l.e.sdpLimits.CheckAnswer(l.Local, l.Remote); err != nil {
 		owner := l.owner
 		l.close(causeNoMedia)
 		owner.refused(l, causeNoMedia, nil)
@@ -311,6 +324,7 @@ func (l *leg) receiveEnd(in *input, how trigger) {
 	if !l.step(how) {
 		return // A withdrawal has crossed our answer; a release will follow.
 	}
+	l.name("", in.Group) // The answer that named it may have been lost.
 	l.confirm(in, was == offered)
 	l.drop()
 	switch owner := l.disown(); {

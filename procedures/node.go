@@ -35,7 +35,8 @@ func NewNode(config NodeConfig) (*Node, error) {
 	}
 	n.aliases, err = NewAliasServer(AliasServerConfig{
 		ID: config.AliasServer, Peers: append(slices.Clone(config.Peers), cmp.Or(config.ID, DefaultServer)),
-		Registry: registry, Directory: config.Directory, Select: config.Select, Settings: config.Settings,
+		Registry: registry, Directory: config.Directory, Select: config.Select, SDPLimits: config.Media.Limits,
+		Settings: config.Settings,
 	})
 	if err != nil {
 		return nil, err

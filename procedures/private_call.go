@@ -258,7 +258,7 @@ func (c *privateCall) refused(_ *leg, cause flows.Cause, _ *input) {
 func (c *privateCall) released(l *leg, cause flows.Cause) {
 	if l == c.caller && cause.Reason == flows.ReasonKeyAuthenticationFailed && c.Urgency == Emergency {
 		c.Urgency = Normal // so that nobody is told of the change
-		c.s.clearState(c.s.pairState(c.Request.Caller, c.Target.User), c.Request.Caller, "")
+		c.s.clearState(c.s.pairState(c.Request.Caller, c.Target.User), c.Request.Caller)
 	}
 	c.release(cause)
 }
@@ -291,7 +291,7 @@ func (c *privateCall) restartLimit() {
 }
 
 func (c *privateCall) restartHang() {
-	c.s.start(&c.Hang, when(c.Request.FloorControl && !c.Talking, c.s.config.Private.HangTime))
+	c.s.start(&c.Hang, when(c.Request.FloorControl && c.Talker == "", c.s.config.Private.HangTime))
 }
 
 func (c *privateCall) expire(t *timer) {

@@ -43,7 +43,7 @@ func (c *privateCall) updated(l *leg, in *input) {
 	if in.urgency() == Emergency {
 		s.raisePair(c, l.Member, other.Member)
 	} else {
-		s.clearState(s.pairState(l.Member, other.Member), l.Member, "")
+		s.clearState(s.pairState(l.Member, other.Member), l.Member)
 	}
 }
 

@@ -69,7 +69,8 @@ func (r *relay) holdersChanged(id flows.Alias, holders orderedSet[flows.UserID])
 		}
 	}
 	for _, m := range lost {
-		if r.trunk.owner != nil && !(r.KeepOnAliasLoss && m.Presence == joined) {
+		kept := r.KeepOnAliasLoss && m.Presence == joined
+		if r.trunk.owner != nil && !kept {
 			r.dismiss(m, flows.ReasonAliasLost)
 		}
 	}
@@ -164,7 +165,7 @@ func (r *relay) updated(l *leg, in *input) {
 	case in.trait.part == partResponse: // To a change of state; it decides nothing.
 	case in.trait.part != partRequest:
 		r.a.discard(in, ErrUnexpected)
-	case in.trait.family == oneToOneCall || max(in.trait.urgency, in.trait.cancels) == Normal:
+	case !in.trait.changesState():
 		r.a.refuse(in, causeUnsupported)
 	case in.validity().Refuses():
 		r.a.refuse(in, in.validity())
@@ -182,7 +183,7 @@ func (r *relay) fromCallControl(in *input) {
 		}
 	case in.trait.part == partResponse || in.table == flows.TablePriorityNotice:
 		r.passToHolder(in)
-	case in.trait.part == partRequest && max(in.trait.urgency, in.trait.cancels) != Normal && !in.validity().Refuses():
+	case in.trait.part == partRequest && in.trait.changesState() && !in.validity().Refuses():
 		j := subjectOf(in)
 		r.Request.Alert = r.Request.Alert && in.trait.urgency == Emergency
 		r.changeUrgency(in.trait.urgency, stateChange{j.User, j.As, j.Alert, j.TimedOut}, false)
@@ -201,5 +202,5 @@ func (r *relay) passToHolder(in *input) {
 	if asked, ok := grantedUrgency[in.table]; ok && !in.refuses() {
 		m.Told = when(asked != Normal, max(m.Told, asked))
 	}
-	m.leg.send(in.table, &in.Set).Cause = in.message.Cause
+	m.leg.pass(in.table, in)
 }

@@ -106,8 +106,8 @@ func (s *Server) spreadAlert(in *input, sc *scope, raises bool) flows.Cause {
 
 func (s *Server) cancelWithAlert(in *input, user *User) {
 	if in.Callee != "" && !user.Deny.Has(RightCancelEmergency) {
-		s.clearState(s.pairState(user.ID, in.Callee), user.ID, "")
+		s.clearState(s.pairState(user.ID, in.Callee), user.ID)
 	} else if u := s.groupState(in.target()); u.urgency() == Emergency && !s.checkCancel(user, in.target(), Emergency).Refuses() {
-		s.clearState(u, user.ID, "")
+		s.clearState(u, user.ID)
 	}
 }

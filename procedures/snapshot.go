@@ -118,8 +118,7 @@ func (e *engine) save() savedEngine {
 // A legKeeper takes its legs back after a restore.
 type legKeeper interface {
 	legOwner
-	// attach reports whether the leg has a place.
-	attach(l *leg) bool
+	attach(l *leg)
 	// whole reports whether it has every leg that it must have.
 	whole() bool
 }
@@ -157,12 +156,13 @@ func (e *engine) link(saved *savedEngine, all owners) error {
 		}
 		keeper, _ := all[l.Owner].(legKeeper)
 		closing := l.State == withdrawing || l.State == releasing
-		if closing != (l.Owner == 0) || !closing && (keeper == nil || !keeper.attach(l)) {
+		if closing != (l.Owner == 0) || !closing && keeper == nil {
 			return fmt.Errorf("leg %q belongs to no call", l.Leg)
 		}
 		var owner legOwner
 		if !closing {
 			owner = keeper
+			keeper.attach(l)
 		}
 		e.adoptLeg(l, owner)
 	}

@@ -38,8 +38,8 @@ func (c *Client) Restore(snapshot []byte) error {
 	return damaged(err)
 }
 
-func (call *clientCall) attach(l *leg) bool { call.leg = l; return true }
-func (call *clientCall) whole() bool        { return call.leg != nil }
+func (call *clientCall) attach(l *leg) { call.leg = l }
+func (call *clientCall) whole() bool   { return call.leg != nil }
 
 type savedServer struct {
 	savedEngine
@@ -106,26 +106,25 @@ func (s *Server) restore(saved *savedServer) error {
 	return damaged(err)
 }
 
-func (c *privateCall) attach(l *leg) bool {
+func (c *privateCall) attach(l *leg) {
 	if !l.Outgoing {
 		c.caller = l
-		return true
+		return
 	}
 	if c.callees = append(c.callees, l); l.State == inviting {
 		c.pending++
 	}
-	return true
 }
 
 func (c *privateCall) whole() bool              { return c.caller != nil && (len(c.callees) > 0 || c.query != nil) }
 func (c *privateCall) attachRequest(r *request) { c.query = r }
 
-func (c *groupCall) attach(l *leg) bool {
+func (c *groupCall) attach(l *leg) {
 	if l.Trunk {
 		c.trunk = l
-		return true
+	} else {
+		c.assembly.attach(l)
 	}
-	return c.assembly.attach(l)
 }
 
 func (c *groupCall) whole() bool {
@@ -136,19 +135,20 @@ func (c *groupCall) whole() bool {
 
 func (c *groupCall) attachRequest(r *request) { c.queries = append(c.queries, r) }
 
+func (a *assembly) attach(l *leg) { a.member(l.Member, false).leg = l }
+
 func (a *assembly) wellFormed() bool { return !slices.Contains(a.Members, nil) }
 
 func (r *errand) attachRequest(*request) { r.open++ }
 
 func (c *serverCore) adoptBridge(b *bridge) { b.core, c.bridges[b.Serial] = c, b }
 
-func (b *bridge) attach(l *leg) bool {
+func (b *bridge) attach(l *leg) {
 	if l.Outgoing {
 		b.down = l
 	} else {
 		b.up = l
 	}
-	return true
 }
 
 func (b *bridge) whole() bool { return b.up != nil && b.down != nil }
@@ -200,12 +200,12 @@ func (a *AliasServer) restore(saved *savedAliasServer) error {
 	return damaged(err)
 }
 
-func (r *relay) attach(l *leg) bool {
+func (r *relay) attach(l *leg) {
 	if l.Trunk {
 		r.trunk = l
-		return true
+	} else {
+		r.assembly.attach(l)
 	}
-	return r.assembly.attach(l)
 }
 
 func (r *relay) whole() bool {

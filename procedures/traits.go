@@ -44,6 +44,11 @@ type trait struct {
 
 func (t trait) ends() bool { return t.part == partWithdrawal || t.part == partRelease }
 
+// changesState reports whether a request raises or cancels a group's state.
+func (t trait) changesState() bool {
+	return t.family != oneToOneCall && max(t.urgency, t.cancels) != Normal
+}
+
 // groupFamilies are the tables that a server sends a client on a group call's leg.
 var groupFamilies = [...]struct{ release, remove, notify flows.Table }{
 	plainGroupCall:     {flows.TableGroupCallReleaseRequestToClient, flows.TableGroupCallLeaveRequestToClient, flows.TableGroupCallNotify},

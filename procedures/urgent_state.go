@@ -119,8 +119,8 @@ func (s *Server) forgetState(u *urgentState, by flows.UserID) {
 }
 
 // clearState ends a state, if there is one, and tells all whom it concerns.
-func (s *Server) clearState(u *urgentState, by flows.UserID, as flows.Alias) {
-	s.endState(u, stateChange{By: by, As: as})
+func (s *Server) clearState(u *urgentState, by flows.UserID) {
+	s.endState(u, stateChange{By: by})
 }
 
 func (s *Server) endState(u *urgentState, change stateChange) {

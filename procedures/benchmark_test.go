@@ -1,0 +1,171 @@
+package procedures_test
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/emiago/sipgo/sip"
+	"github.com/stretchr/testify/require"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/flows/sipmap"
+	"github.com/mcptt/mcptt/flows/sipmap/siptext"
+	"github.com/mcptt/mcptt/procedures"
+)
+
+var (
+	benchOffer     = media.Capabilities{}.Offer(media.OfferOptions{FloorControl: true, ImplicitFloorRequest: true})
+	benchOnward, _ = media.Capabilities{}.Narrow(benchOffer)
+	benchAnswer, _ = media.Capabilities{}.Answer(benchOnward, media.AnswerOptions{})
+)
+
+func numberedUser(i int) flows.UserID {
+	return flows.UserID("sip:user-" + strconv.Itoa(i) + "@example.org")
+}
+
+// A bench drives a Server with ready-made messages, so that only its own work is timed.
+type bench struct {
+	server *procedures.Server
+	now    time.Time
+	legs   int
+}
+
+func newBench(tb testing.TB, users int) *bench {
+	directory := procedures.NewMemoryDirectory()
+	members := make([]flows.UserID, users)
+	for i := range members {
+		members[i] = numberedUser(i)
+		directory.PutUser(procedures.User{ID: members[i]})
+		require.NoError(tb, directory.SetAffiliated(tb.Context(), yard, members[i], true))
+	}
+	directory.PutGroup(procedures.Group{ID: yard, Members: procedures.NewMembers(members...)})
+	return &bench{server: must(procedures.NewServer(procedures.ServerConfig{Directory: directory}))(tb), now: epoch}
+}
+
+func (b *bench) handle(from flows.Party, leg flows.LegID, f flows.Flow) []flows.Message {
+	return b.server.Handle(context.Background(), b.now, flows.Message{From: from, To: callControl, Leg: leg, Flow: f}).Messages
+}
+
+func (b *bench) newLeg() flows.LegID {
+	b.legs++
+	return flows.LegID("leg-" + strconv.Itoa(b.legs))
+}
+
+// pass lets time go by, so that ended legs are forgotten within the measurement.
+func (b *bench) pass(d time.Duration) {
+	b.now = b.now.Add(d)
+	if due, ok := b.server.Deadline(); ok && !due.After(b.now) {
+		b.server.Advance(context.Background(), b.now)
+	}
+}
+
+// establish sets up a private call, and returns the two legs.
+func (b *bench) establish(caller, callee flows.UserID) (in, out flows.LegID) {
+	in = b.newLeg()
+	out = b.handle(flows.Client(caller), in, &flows.PrivateCallRequestFromClient{
+		Caller: caller, Callee: callee, UseFloorControl: flows.Some(true), ImplicitFloorRequest: true, SDPOffer: benchOffer,
+	})[0].Leg
+	b.handle(flows.Client(callee), out, &flows.PrivateCallResponseFromClient{Caller: caller, Callee: callee, SDPAnswer: benchAnswer})
+	return in, out
+}
+
+// privateCall is four messages: request, answer, release and its confirmation.
+func (b *bench) privateCall(caller, callee flows.UserID) {
+	in, out := b.establish(caller, callee)
+	b.handle(flows.Client(caller), in, &flows.PrivateCallEndRequest{Caller: caller, Callee: callee})
+	b.handle(flows.Client(callee), out, &flows.PrivateCallEndResponse{Member: callee})
+	b.pass(10 * time.Millisecond)
+}
+
+// fill establishes calls between distinct users, from user 2 on.
+func (b *bench) fill(calls int) {
+	for i := 1; i <= calls; i++ {
+		b.establish(numberedUser(2*i), numberedUser(2*i+1))
+	}
+}
+
+// privateInvite is the INVITE that a client sends for the call of BenchmarkPrivateCall.
+func privateInvite(tb testing.TB) []byte {
+	caller, callee := numberedUser(0), numberedUser(1)
+	invite := must(sipmap.Encode(flows.Message{Flow: &flows.PrivateCallRequestFromClient{
+		Caller: caller, Callee: callee, UseFloorControl: flows.Some(true), ImplicitFloorRequest: true, SDPOffer: benchOffer,
+	}}))(tb)
+	return must(siptext.Marshal(invite))(tb)
+}
+
+func BenchmarkBaselineSipgoParsesINVITE(b *testing.B) {
+	invite, parser := privateInvite(b), sip.NewParser()
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := parser.ParseSIP(invite); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(len(invite)), "bytes")
+}
+
+// A private call from request to release, beside calls that stay up.
+func BenchmarkPrivateCall(b *testing.B) {
+	for _, others := range []int{100, 100_000} {
+		b.Run(fmt.Sprintf("others=%d", others), func(b *testing.B) {
+			bench, caller, callee := newBench(b, 2*others+2), numberedUser(0), numberedUser(1)
+			bench.fill(others)
+			b.ReportAllocs()
+			for b.Loop() {
+				bench.privateCall(caller, callee)
+			}
+			require.Equal(b, others, bench.server.Stats().Calls)
+		})
+	}
+}
+
+// The request, every invitation and answer, and the floor messages.
+func BenchmarkGroupCallSetUp(b *testing.B) {
+	for _, members := range []int{2_000, 20_000} {
+		b.Run(fmt.Sprintf("members=%d", members), func(b *testing.B) {
+			bench, caller := newBench(b, members), numberedUser(0)
+			empty := must(bench.server.Snapshot())(b)
+			b.ReportAllocs()
+			for b.Loop() {
+				invitations := bench.handle(flows.Client(caller), bench.newLeg(), &flows.GroupCallRequestFromClient{
+					Caller: caller, Group: yard, ImplicitFloorRequest: true, SDPOffer: benchOffer,
+				})
+				answer := &flows.GroupCallResponseFromClient{Group: yard, SDPAnswer: benchAnswer, Result: flows.Success}
+				for _, m := range invitations {
+					answer.Member = m.To.User()
+					bench.handle(m.To, m.Leg, answer)
+				}
+				b.StopTimer()
+				require.Len(b, bench.server.Calls()[0].Participants, members)
+				require.NoError(b, bench.server.Restore(empty))
+				b.StartTimer()
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*members), "ns/member")
+		})
+	}
+}
+
+// The heap that an established private call takes. The peers' SDP is shared
+// here; the two descriptions that the server writes are reported apart.
+func BenchmarkPrivateCallMemory(b *testing.B) {
+	const calls = 100_000
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
+	for b.Loop() {
+		bench := newBench(b, 2*calls+2)
+		before := heap()
+		bench.fill(calls)
+		b.ReportMetric((heap()-before)/calls, "B/call")
+		b.ReportMetric(float64(len(benchOnward)+len(benchAnswer)), "of-which-SDP")
+		require.Equal(b, calls, bench.server.Stats().Calls)
+	}
+}
