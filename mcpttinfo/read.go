@@ -39,14 +39,14 @@ func (r *reader) container(n *xmlbody.Node, at place) {
 	for c := n.First; c != nil; c = c.Next {
 		rank := foreignRank
 		switch {
-		case r.Is(c, "mcptt-Params"):
+		case c.Name == "mcptt-Params" && r.Ours(c):
 			if params++; params > 1 || at != (place{}) {
 				r.Forgive(c, "repeated or misplaced; its content is read")
 			}
 			r.doc.Unknown.Attrs = r.KeepAttrs(r.doc.Unknown.Attrs, c)
 			r.container(c, place{inParams: true})
 			rank = 0
-		case r.Is(c, "anyExt"):
+		case c.Name == "anyExt" && r.Ours(c):
 			if anyExts++; anyExts > 1 {
 				r.Repeated(c, true)
 			}

@@ -1,6 +1,7 @@
 package resourcelists
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/xmlbody"
@@ -29,12 +30,19 @@ func readDocument(r *xmlbody.Reader, root *xmlbody.Node, d *Document) {
 }
 
 func kindOf(r *xmlbody.Reader, n *xmlbody.Node) (kind Kind, member bool) {
-	for kind := range kinds {
-		if n.Name == kinds[kind].element {
-			return Kind(kind), r.Ours(n)
-		}
+	switch n.Name {
+	case "entry":
+		kind = Resource
+	case "entry-ref":
+		kind = Reference
+	case "external":
+		kind = External
+	case "list":
+		kind = Nested
+	default:
+		return kind, false
 	}
-	return Nested, r.Is(n, "list")
+	return kind, r.Ours(n)
 }
 
 func readList(r *xmlbody.Reader, n *xmlbody.Node) List {
@@ -69,8 +77,10 @@ func readChild(r *xmlbody.Reader, n *xmlbody.Node, name *DisplayName, kept []Ele
 }
 
 func (l *List) add(r *xmlbody.Reader, n *xmlbody.Node, kind Kind) {
-	l.Entries = append(l.Entries, Entry{Kind: kind})
-	e := &l.Entries[len(l.Entries)-1]
+	count := len(l.Entries)
+	l.Entries = slices.Grow(l.Entries, 1)[:count+1] // faster than appending so large a value
+	e := &l.Entries[count]
+	e.Kind = kind
 	if kind == Nested {
 		nested := readList(r, n)
 		e.List = &nested

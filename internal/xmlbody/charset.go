@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
@@ -32,7 +33,10 @@ func (r *Reader) decode(data []byte) *Error {
 		return &Error{Err: ErrSyntax, Message: failure.Error()}
 	}
 	marked := len(narrow) != len(data)
-	r.source = source{text: withLineFeeds(narrow)}
+	r.input = appendWithLineFeeds(r.input[:0], narrow)
+	// The buffer does not change until release, and no part of it outlives
+	// that: values are copied out by Own.
+	r.source = source{text: unsafe.String(unsafe.SliceData(r.input), len(r.input))}
 	charset, err := r.readDeclaration()
 	if err != nil {
 		return err
@@ -66,26 +70,26 @@ func firstInvalid(s string) int {
 	return 0
 }
 
-// withLineFeeds copies data with its line ends normalised (XML 1.0 section 2.11).
-func withLineFeeds(data []byte) string {
-	var b strings.Builder
-	b.Grow(len(data))
+// appendWithLineFeeds appends data with its line ends normalised (XML 1.0 section 2.11).
+func appendWithLineFeeds(dst, data []byte) []byte {
 	for {
 		i := bytes.IndexByte(data, '\r')
 		if i < 0 {
-			b.Write(data)
-			return b.String()
+			return append(dst, data...)
 		}
-		b.Write(data[:i])
-		data = data[i+1:]
+		dst, data = append(dst, data[:i]...), data[i+1:]
 		if len(data) == 0 || data[0] != '\n' {
-			b.WriteByte('\n')
+			dst = append(dst, '\n')
 		}
 	}
 }
 
 // readDeclaration steps over the XML declaration and returns the encoding that it names.
 func (r *Reader) readDeclaration() (string, *Error) {
+	if strings.HasPrefix(r.text, usualDeclaration) {
+		r.start = len(usualDeclaration)
+		return "", nil
+	}
 	const opening = "<?xml"
 	at := skipSpace(r.text, 0)
 	rest, found := strings.CutPrefix(r.text[at:], opening)
@@ -122,7 +126,7 @@ func (r *Reader) transcode(charset string) *Error {
 	if err != nil {
 		return r.syntax(0, "the text is not in the declared encoding "+Quote(charset))
 	}
-	r.text = r.text[:r.start] + withLineFeeds([]byte(body))
+	r.text = r.text[:r.start] + string(appendWithLineFeeds(nil, []byte(body)))
 	if i := strings.IndexRune(r.text, utf8.RuneError); i >= 0 {
 		return r.syntax(i, "a byte is not in the declared encoding "+Quote(charset))
 	}

@@ -54,9 +54,12 @@ func (r *Reader) load(data []byte, limits Limits) *Error {
 	return r.readGeneral(limits)
 }
 
+// release wipes the input, which may hold an access token. That also makes a
+// value that was not copied out fail every test.
 func (r *Reader) release() {
 	r.reset()
-	*r = Reader{builder: builder{nodes: r.nodes, attrs: r.attrs, bindings: r.bindings}}
+	clear(r.input)
+	r.source, r.reading = source{}, reading{}
 	readers.Put(r)
 }
 
@@ -69,7 +72,10 @@ func (c *Codec[T]) Read(r io.Reader, limits Limits) (*T, error) {
 	return c.Parse(data, limits)
 }
 
-const xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\r\n"
+const (
+	usualDeclaration = `<?xml version="1.0" encoding="UTF-8"?>`
+	xmlDeclaration   = usualDeclaration + "\r\n"
+)
 
 // Append appends the document to dst. After an error it returns dst at its old length.
 func (c *Codec[T]) Append(dst []byte, doc *T) ([]byte, error) {

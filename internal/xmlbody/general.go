@@ -42,7 +42,7 @@ func (b *builder) addElement(e *etree.Element, o *outline) *Error {
 		if !isQualifiedName(a.Space, a.Key) {
 			return b.syntax(offset, Quote(a.FullKey())+" is not an attribute name")
 		}
-		b.attrs = append(b.attrs, Attr{Prefix: a.Space, Name: a.Key, Value: a.Value})
+		b.addAttr(a.Space, a.Key, a.Value)
 	}
 	if err := b.startTag(offset, e.Space, e.Tag, firstAttr); err != nil {
 		return err

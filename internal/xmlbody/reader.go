@@ -12,7 +12,12 @@ const maxFindings = 100
 // the first error, so that the codec need not stop at each step.
 type Reader struct {
 	builder
-	space       string // the codec's namespace
+	reading
+	input []byte // holds the text of the source
+}
+
+// reading is the state of a Reader that is not reused.
+type reading struct {
 	findings    []Finding
 	err         *Error
 	unqualified bool // an element without a namespace has been reported
@@ -54,14 +59,15 @@ func (r *Reader) Ours(n *Node) bool { return r.In(n, r.space) }
 
 // In reports whether n is in the namespace, or in none, which is a finding.
 func (r *Reader) In(n *Node, space string) bool {
-	if n.Space != "" {
-		return n.Space == space
-	}
-	if !r.unqualified {
+	return n.Space == space || r.forgiveUnqualified(n, space)
+}
+
+func (r *Reader) forgiveUnqualified(n *Node, space string) bool {
+	if n.Space == "" && !r.unqualified {
 		r.unqualified = true
 		r.Forgive(n, "no namespace; read as "+space)
 	}
-	return true
+	return n.Space == ""
 }
 
 // Is reports whether n is the codec's element of that name.
@@ -106,9 +112,12 @@ func (r *Reader) DropAttrs(n *Node, known ...string) {
 
 // DropText reports text in an element that should hold only elements.
 func (r *Reader) DropText(n *Node) {
-	if n.text == "" && n.First == nil {
-		return
+	if n.text != "" || n.mixed {
+		r.dropText(n)
 	}
+}
+
+func (r *Reader) dropText(n *Node) {
 	if text := n.Text(); text != "" {
 		r.Forgive(n, "text "+Quote(text)+" is not allowed here; dropped")
 	}

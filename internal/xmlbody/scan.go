@@ -79,7 +79,7 @@ func (s *scanner) attribute(i int) int {
 	if i == gaveUp {
 		return gaveUp
 	}
-	s.attrs = append(s.attrs, Attr{Prefix: prefix, Name: name, Value: value})
+	s.addAttr(prefix, name, value)
 	return i + 1
 }
 

@@ -2,6 +2,7 @@ package xmlbody
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -23,6 +24,7 @@ type Node struct {
 	parent     *Node
 	scope      *binding
 	offset     int
+	mixed      bool // a child's tail is more than white space
 }
 
 // binding is a namespace declaration, linked to those in scope before it.
@@ -75,13 +77,10 @@ func (n *Node) Lang() string {
 
 // Text returns the trimmed character data that stands directly in n.
 func (n *Node) Text() string {
-	text := Trim(n.text)
-	for c := n.First; c != nil; c = c.Next {
-		if Trim(c.tail) != "" {
-			return n.mixedText()
-		}
+	if n.mixed {
+		return n.mixedText()
 	}
-	return text
+	return Trim(n.text)
 }
 
 func (n *Node) mixedText() string {
@@ -110,13 +109,14 @@ func (n *Node) Encrypted() bool {
 		}
 	}
 	kind, _ := n.Attr("type")
-	return strings.EqualFold(kind, "Encrypted")
+	return len(kind) == len("Encrypted") && strings.EqualFold(kind, "Encrypted")
 }
 
 // builder makes the tree from the tags that the scanner or etree reports.
 type builder struct {
 	source
-	root, open, closed *Node // closed is the last child of open so far
+	space              string // the codec's namespace
+	root, open, closed *Node  // closed is the last child of open so far
 
 	nodes    []Node
 	attrs    []Attr
@@ -140,6 +140,14 @@ func emptied[T any](slab []T) []T {
 func (b *builder) reset() {
 	b.root, b.open, b.closed = nil, nil, nil
 	b.nodes, b.attrs, b.bindings = emptied(b.nodes), emptied(b.attrs), emptied(b.bindings)
+}
+
+// addAttr adds an attribute for the next start tag. Spare capacity is zero already.
+func (b *builder) addAttr(prefix, name, value string) {
+	count := len(b.attrs)
+	b.attrs = slices.Grow(b.attrs, 1)[:count+1]
+	a := &b.attrs[count]
+	a.Prefix, a.Name, a.Value = prefix, name, value
 }
 
 // startTag opens an element whose attributes are b.attrs[firstAttr:].
@@ -232,6 +240,9 @@ func (b *builder) declare(n *Node, inherited *binding, prefix, space string) *Er
 			return b.fault(n, ErrSyntax, "prefix "+Quote(prefix)+" is declared twice")
 		}
 	}
+	if space == b.space {
+		space = b.space // strings at one address compare at once
+	}
 	declared := next(&b.bindings)
 	*declared = binding{prefix: prefix, space: space, outer: n.scope, count: 1}
 	if n.scope != nil {
@@ -248,6 +259,7 @@ func (b *builder) declare(n *Node, inherited *binding, prefix, space string) *Er
 func (b *builder) characters(text string) {
 	if b.closed != nil {
 		b.closed.tail = text
+		b.open.mixed = b.open.mixed || skipSpace(text, 0) < len(text)
 	} else {
 		b.open.text = text
 	}
