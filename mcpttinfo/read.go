@@ -37,7 +37,7 @@ func (r *reader) container(n *xmlbody.Node, at place) {
 	r.DropText(n)
 	highest, params, anyExts := 0, 0, 0
 	for c := n.First; c != nil; c = c.Next {
-		rank := foreignRank
+		var rank int
 		switch {
 		case c.Name == "mcptt-Params" && r.Ours(c):
 			if params++; params > 1 || at != (place{}) {
@@ -45,7 +45,6 @@ func (r *reader) container(n *xmlbody.Node, at place) {
 			}
 			r.doc.Unknown.Attrs = r.KeepAttrs(r.doc.Unknown.Attrs, c)
 			r.container(c, place{inParams: true})
-			rank = 0
 		case c.Name == "anyExt" && r.Ours(c):
 			if anyExts++; anyExts > 1 {
 				r.Repeated(c, true)

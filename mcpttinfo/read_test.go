@@ -110,7 +110,7 @@ func TestIndicatorsAreNeverLostInSilence(t *testing.T) {
 				"<flags>" + on + "</flags>", "<mc-org>" + on + "</mc-org>",
 			} {
 				_, err := mcpttinfo.Parse([]byte(inParams("\n" + content)))
-				assert.Equal(t, 2, bodytest.Fault(t, err, mcpttinfo.ErrValue, name).Line, content)
+				assert.Equal(t, 2, bodytest.Fault(t, err, mcpttinfo.ErrValue, name), content)
 			}
 			var noise strings.Builder
 			for i := range 200 {
@@ -169,6 +169,16 @@ func TestCorpus(t *testing.T) {
 			bodytest.Found(t, doc.Findings, name.(string), "wrapper")
 		}
 		bodytest.Validate(t, bodytest.RoundTrip(t, doc, mcpttinfo.Parse))
+	})
+}
+
+func TestJumbledDocumentsRoundTrip(t *testing.T) {
+	bodytest.Jumbled(t, mcpttinfo.Parse, inParams, bodytest.Vocabulary{
+		Elements: `mcptt-Params anyExt emergency-ind adhoc-alert-ind mcptt-request-uri mc-org originated-by MKFC-GKTPs used-priority
+	release-reason mcpttURI mcpttBoolean xenc:EncryptedData forwarding-other-list entry uri-entry PrivateCallKMSURI
+	selected-user-profile-index user-profile-index v:x other`,
+		Attrs: `type="Normal" type="Encrypted" v:a="xenc:b" xmlns=""`,
+		Texts: `true 0 sip:a@x v:name`,
 	})
 }
 

@@ -141,6 +141,14 @@ func TestCorpus(t *testing.T) {
 	})
 }
 
+func TestJumbledDocumentsRoundTrip(t *testing.T) {
+	bodytest.Jumbled(t, resourcelists.Parse, inRoot, bodytest.Vocabulary{
+		Elements: `list list entry entry-ref external display-name v:x other`,
+		Attrs:    `uri="u" ref="r" name="n" c:copyControl="to" copyControl="x" c:count="2" xml:lang="en" v:a="c:b" xmlns=""`,
+		Texts:    `text v:name`,
+	})
+}
+
 func FuzzParse(f *testing.F) {
 	seeds := []string{everything}
 	for _, test := range forgiven {

@@ -162,6 +162,14 @@ func TestCorpus(t *testing.T) {
 	})
 }
 
+func TestJumbledDocumentsRoundTrip(t *testing.T) {
+	bodytest.Jumbled(t, pidf.Parse, inRoot, bodytest.Vocabulary{
+		Elements: `tuple tuple status status basic note contact timestamp a:functionalAlias affiliation a:take-over a:p-id-fa p-id v:x other`,
+		Attrs:    `id="t" status="activated" expires="2030-01-01T00:00:00" priority="1" xml:lang="en" v:a="a:b" xmlns=""`,
+		Texts:    `open true 2030-01-01T00:00:00+01:00 v:name`,
+	})
+}
+
 func FuzzParse(f *testing.F) {
 	full, err := everything().Marshal()
 	require.NoError(f, err)

@@ -49,6 +49,7 @@ type Location struct {
 // Encrypted reports whether any part of the location is encrypted.
 func (l *Location) Encrypted() bool {
 	return slices.ContainsFunc(l.Kept, isEncrypted) ||
+		slices.ContainsFunc(l.Unknown.Elements, isEncrypted) || slices.ContainsFunc(l.Unknown.AnyExt, isEncrypted) ||
 		l.Coordinate != nil && slices.ContainsFunc(l.Coordinate.Unknown.AnyExt, isEncrypted)
 }
 

@@ -102,7 +102,7 @@ var coordinates = map[string]*location.Coordinate{
 	point("CurrentCoordinate", "90.0", "-45.0"):                                 {Longitude: 0x400000, Latitude: 0xC00000},
 	point("CurrentCoordinate", "4194304", "0"):                                  {Longitude: 0x400000},
 	point("CurrentCoordinate", "90", "45"):                                      nil, // degrees or codes?
-	point("PointCoordinate", "0", "91"):                                         nil,
+	point("PointCoordinate", "200", "0"):                                        nil,
 	point("CurrentCoordinate", "<threebytes>16777216</threebytes>", "0"):        nil,
 	inLocation("<CurrentCoordinate><latitude>0</latitude></CurrentCoordinate>"): nil,
 }
@@ -111,7 +111,7 @@ func TestCoordinatesOutsideTheSchema(t *testing.T) {
 	for body, want := range coordinates {
 		doc := mustParse(t, body)
 		assert.Equal(t, want, doc.Report.Location.Coordinate, body)
-		assert.Equal(t, want == nil, len(doc.Report.Location.Kept) == 1, body)
+		assert.Equal(t, want == nil, len(doc.Report.Location.Kept)+len(doc.Report.Location.Unknown.AnyExt) == 1, body)
 		assert.NotEmpty(t, doc.Findings, body)
 		bodytest.RoundTrip(t, doc, location.Parse)
 	}
@@ -160,6 +160,15 @@ func TestCorpus(t *testing.T) {
 		}
 		assert.True(t, doc.Request != nil || doc.Report.Location.Coordinate != nil)
 		bodytest.Validate(t, body)
+	})
+}
+
+func TestJumbledDocumentsRoundTrip(t *testing.T) {
+	bodytest.Jumbled(t, location.Parse, inLocation, bodytest.Vocabulary{
+		Elements: `CurrentCoordinate PointCoordinate longitude latitude threebytes CurrentServingEcgi NeighbouringEcgi Ecgi MbmsSaId
+	anyExt locTimestamp FunctionalAlias e:EncryptedData other`,
+		Attrs: `type="Normal" type="Encrypted" e:a="b" xmlns=""`,
+		Texts: `0 1.5 200 2030-01-01T00:00:00Z ` + cell,
 	})
 }
 

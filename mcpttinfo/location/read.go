@@ -139,8 +139,12 @@ func (l *Location) readPart(r *xmlbody.Reader, n *xmlbody.Node, name string) {
 			return
 		}
 	}
+	if n.Name != name {
+		// Under the schema's name, its degrees could pass for codes.
+		r.KeepUnknown(&l.Unknown, n)
+		return
+	}
 	kept := r.Adopt(n)
-	kept.Name = name
 	if name != serviceArea && name != mbsfnArea && !isEncrypted(kept) {
 		r.Forgive(n, "cannot be read; kept as it is")
 	}

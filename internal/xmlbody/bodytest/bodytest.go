@@ -142,14 +142,14 @@ func Fuzz[T any, D Document[T]](f *testing.F, parse func([]byte, xmlbody.Limits)
 	})
 }
 
-// Fault asserts that err is of the kind and names the element.
-func Fault(t testing.TB, err, kind error, element string) *xmlbody.Error {
+// Fault asserts that err is of the kind and names the element, and returns its line.
+func Fault(t testing.TB, err, kind error, element string) int {
 	t.Helper()
 	require.ErrorIs(t, err, kind)
 	var fault *xmlbody.Error
 	require.ErrorAs(t, err, &fault)
 	assert.Equal(t, element, fault.Element, "%v", err)
-	return fault
+	return fault.Line
 }
 
 // Found asserts that there is a finding on the element whose message contains the words.
