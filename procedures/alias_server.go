@@ -55,7 +55,7 @@ func NewAliasServer(config AliasServerConfig) (*AliasServer, error) {
 	if err != nil {
 		return nil, fmt.Errorf("alias server configuration: %w", err)
 	}
-	core.sdpLimits = config.SDPLimits
+	core.answers.Limits = config.SDPLimits
 	a := &AliasServer{serverCore: core, registry: config.Registry, choose: config.Select, aliasServerState: newAliasServerState()}
 	if a.choose == nil {
 		a.choose = alias.Earliest

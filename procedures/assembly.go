@@ -113,6 +113,7 @@ func (a *assembly) expect(n int) {
 		a.index = index
 	}
 	a.Members = slices.Grow(a.Members, n)
+	a.e.expectClients(n)
 	a.e.out.Messages = slices.Grow(a.e.out.Messages, n)
 }
 

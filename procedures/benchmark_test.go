@@ -3,6 +3,7 @@ package procedures_test
 import (
 	"context"
 	"fmt"
+	"net/netip"
 	"runtime"
 	"strconv"
 	"testing"
@@ -124,21 +125,33 @@ func BenchmarkPrivateCall(b *testing.B) {
 	}
 }
 
+// groupAnswers are those of all members but the first, each with a port of their own.
+func groupAnswers(tb testing.TB, members int) []flows.GroupCallResponseFromClient {
+	answers := make([]flows.GroupCallResponseFromClient, members-1)
+	for i := range answers {
+		own := media.Capabilities{Address: netip.MustParseAddr("192.0.2.1"), SpeechPort: uint16(2 * (i + 1000))}
+		answers[i] = flows.GroupCallResponseFromClient{
+			Member: numberedUser(i + 1), Group: yard, Result: flows.Success,
+			SDPAnswer: must(own.Answer(benchOnward, media.AnswerOptions{}))(tb),
+		}
+	}
+	return answers
+}
+
 // The request, every invitation and answer, and the floor messages.
 func BenchmarkGroupCallSetUp(b *testing.B) {
 	for _, members := range []int{2_000, 20_000} {
 		b.Run(fmt.Sprintf("members=%d", members), func(b *testing.B) {
 			bench, caller := newBench(b, members), numberedUser(0)
 			empty := must(bench.server.Snapshot())(b)
+			answers := groupAnswers(b, members)
 			b.ReportAllocs()
 			for b.Loop() {
 				invitations := bench.handle(flows.Client(caller), bench.newLeg(), &flows.GroupCallRequestFromClient{
 					Caller: caller, Group: yard, ImplicitFloorRequest: true, SDPOffer: benchOffer,
 				})
-				answer := &flows.GroupCallResponseFromClient{Group: yard, SDPAnswer: benchAnswer, Result: flows.Success}
-				for _, m := range invitations {
-					answer.Member = m.To.User()
-					bench.handle(m.To, m.Leg, answer)
+				for i := range invitations {
+					bench.handle(invitations[i].To, invitations[i].Leg, &answers[i])
 				}
 				b.StopTimer()
 				require.Len(b, bench.server.Calls()[0].Participants, members)

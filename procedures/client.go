@@ -46,7 +46,7 @@ func NewClient(config ClientConfig) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("client configuration: %w", err)
 	}
-	e.sdpLimits = config.Media.Limits
+	e.answers.Limits = config.Media.Limits
 	return &Client{engine: e, config: config, user: e.self.User(), server: flows.Server(config.Server.Canonical())}, nil
 }
 

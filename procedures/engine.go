@@ -24,8 +24,8 @@ type route struct {
 type engine struct {
 	self flows.Party
 	Settings
-	idPrefix  string
-	sdpLimits media.Limits
+	idPrefix string
+	answers  media.AnswerChecker
 
 	engineState
 
@@ -38,16 +38,15 @@ type engine struct {
 
 // engineState is the part of an engine that Restore replaces.
 type engineState struct {
-	serials  serial
-	legs     map[route]*leg
-	legsOf   map[flows.UserID]*leg // the head of each client's list of legs
+	serials serial
+	legTable
 	requests map[route][]*request
 	recent   recentLegs
 	agenda   agenda
 }
 
 func newEngineState() engineState {
-	return engineState{legs: map[route]*leg{}, legsOf: map[flows.UserID]*leg{}, requests: map[route][]*request{}}
+	return engineState{legTable: newLegTable(), requests: map[route][]*request{}}
 }
 
 func newEngine(self flows.Party, settings Settings) (e engine, err error) {
@@ -99,7 +98,7 @@ func (e *engine) finishCommand(c Command, err error) (Output, error) {
 // idle; Go's maps never shrink, so that is the time to replace them.
 func (e *engine) advance() (quiet bool) {
 	e.agenda.fire(e.now)
-	if !e.recent.forget(e.now) || len(e.legs)+len(e.requests)+len(e.agenda) > 0 {
+	if !e.recent.forget(e.now) || e.legCount()+len(e.requests)+len(e.agenda.firsts) > 0 {
 		return false
 	}
 	serials := e.serials
@@ -117,7 +116,7 @@ func (e *engine) deadline() (time.Time, bool) {
 }
 
 func (e *engine) stats() Stats {
-	s := Stats{Legs: len(e.legs), Remembered: e.recent.len()}
+	s := Stats{Legs: e.legCount(), Remembered: e.recent.len()}
 	for _, waiting := range e.requests {
 		s.Requests += len(waiting)
 	}
@@ -141,7 +140,7 @@ func (e *engine) newID(n serial) string {
 // newRoute names a new leg to peer. A peer names legs too, and may have taken the name.
 func (e *engine) newRoute(peer flows.Party, n serial) route {
 	r := route{peer, flows.LegID(e.newID(n))}
-	for e.legs[r] != nil {
+	for e.leg(r) != nil {
 		r.Leg += "x"
 	}
 	return r

@@ -110,13 +110,13 @@ type role interface {
 
 // handle takes one message to where it belongs.
 func (e *engine) handle(m flows.Message, r role) {
-	in, err := e.read(m)
+	in, l, err := e.read(&m)
 	if err != nil {
 		e.emit(MessageDiscarded{m, err})
 		return
 	}
 	if in.impersonates() {
-		if in.trait.part == partRequest && (e.legs[in.route] == nil || m.Sequence > 0) {
+		if in.trait.part == partRequest && (l == nil || m.Sequence > 0) {
 			e.refuse(in, causeImpostor)
 		} else {
 			e.discard(in, fmt.Errorf("%w: %s", ErrWrongSender, causeImpostor.Reason))
@@ -125,32 +125,40 @@ func (e *engine) handle(m flows.Message, r role) {
 	}
 	if waiting := e.awaiting(in); waiting != nil {
 		waiting.complete(in)
-	} else if l := e.legs[in.route]; l != nil && !in.trait.floor {
+	} else if l != nil && !in.trait.floor {
 		l.receive(in)
 	} else {
 		e.handleOutsideLeg(in, r)
 	}
 }
 
-func (e *engine) read(m flows.Message) (*input, error) {
-	in := &e.in
+// read checks the envelope, and finds the message's leg if there is one.
+func (e *engine) read(m *flows.Message) (*input, *leg, error) {
 	if m.Flow == nil || reflect.ValueOf(m.Flow).IsNil() {
-		return nil, fmt.Errorf("%w: no flow", ErrMalformed)
+		return nil, nil, fmt.Errorf("%w: no flow", ErrMalformed)
 	}
-	if err := m.From.ID.Validate(); err != nil {
-		return nil, fmt.Errorf("%w: sender: %w", ErrMalformed, err)
+	on := route{m.From, m.Leg}
+	l := e.leg(on)
+	if l == nil { // Otherwise the sender is valid, and in canonical form.
+		if err := m.From.ID.Validate(); err != nil {
+			return nil, nil, fmt.Errorf("%w: sender: %w", ErrMalformed, err)
+		}
+		if on.Peer = m.From.Canonical(); on.Peer != m.From {
+			l = e.leg(on)
+		}
 	}
 	if m.To.Role != e.self.Role || e.self.Role == flows.RoleClient && !m.To.ID.Equal(e.self.ID) {
-		return nil, fmt.Errorf("%w: it is for %v, not %v", ErrUnexpected, m.To, e.self)
+		return nil, nil, fmt.Errorf("%w: it is for %v, not %v", ErrUnexpected, m.To, e.self)
 	}
-	in.message, in.table = m, m.Flow.Table()
-	in.route, in.trait = route{m.From.Canonical(), m.Leg}, traits[in.table]
+	in := &e.in
+	in.message, in.table = *m, m.Flow.Table()
+	in.route, in.trait = on, traits[in.table]
 	if m.Leg == "" && !in.trait.floor {
-		return nil, fmt.Errorf("%w: no leg", ErrMalformed)
+		return nil, nil, fmt.Errorf("%w: no leg", ErrMalformed)
 	}
 	elements.Read(m.Flow, &in.Set)
 	in.Canonicalise()
-	return in, nil
+	return in, l, nil
 }
 
 func (e *engine) handleOutsideLeg(in *input, r role) {
@@ -187,7 +195,7 @@ func (e *engine) handleRequest(in *input, r role, seen bool) {
 		e.refuse(in, causeUntrusted)
 	default:
 		r.request(in)
-		if e.legs[in.route] == nil {
+		if e.leg(in.route) == nil {
 			e.remember(in.route)
 		}
 	}

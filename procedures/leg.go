@@ -134,34 +134,15 @@ func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *f
 
 func (e *engine) adoptLeg(l *leg, owner legOwner) {
 	l.e, l.owner = e, owner
-	e.legs[l.route] = l
+	e.addLeg(l)
 	e.agenda.bind(&l.Timer, l, l.Serial, 0)
-	if user := l.Peer.User(); user != "" {
-		if l.next = e.legsOf[user]; l.next != nil {
-			l.next.prev = l
-		}
-		e.legsOf[user] = l
-	}
 }
 
 // drop forgets a leg that has ended.
 func (l *leg) drop() {
-	e := l.e
-	e.agenda.stop(&l.Timer)
-	delete(e.legs, l.route)
-	e.remember(l.route)
-	if l.next != nil {
-		l.next.prev = l.prev
-	}
-	switch user := l.Peer.User(); {
-	case l.prev != nil:
-		l.prev.next = l.next
-	case l.next != nil:
-		e.legsOf[user] = l.next
-	case user != "":
-		delete(e.legsOf, user)
-	}
-	l.prev, l.next = nil, nil
+	l.e.agenda.stop(&l.Timer)
+	l.e.removeLeg(l)
+	l.e.remember(l.route)
 }
 
 // disown parts the leg from its owner, and returns who that was.
@@ -310,7 +291,7 @@ func (l *leg) receiveAcceptance(in *input) {
 		return
 	}
 	l.e.agenda.stop(&l.Timer)
-	if err := l.e.sdpLimits.CheckAnswer(l.Local, l.Remote); err != nil {
+	if err := l.e.answers.Check(l.Local, l.Remote); err != nil {
 		owner := l.owner
 		l.close(causeNoMedia)
 		owner.refused(l, causeNoMedia, nil)

@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
@@ -146,11 +147,12 @@ func (l *leg) releaseOnce() {
 
 // closeLegsOf ends every call leg with a user's client, oldest first.
 func (e *engine) closeLegsOf(user flows.UserID, reason flows.Reason) {
-	var newestFirst []*leg
+	var legs []*leg
 	for l := e.legsOf[user]; l != nil; l = l.next {
-		newestFirst = append(newestFirst, l)
+		legs = append(legs, l)
 	}
-	for i := range newestFirst {
-		newestFirst[len(newestFirst)-1-i].abort(because(reason))
+	slices.SortFunc(legs, bySerial)
+	for _, l := range legs {
+		l.abort(because(reason))
 	}
 }

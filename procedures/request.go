@@ -85,7 +85,7 @@ func (r *request) abandon() {
 	} else {
 		delete(e.requests, r.route)
 	}
-	if e.legs[r.route] == nil {
+	if e.leg(r.route) == nil {
 		e.remember(r.route)
 	}
 }

@@ -48,7 +48,7 @@ func NewServer(config ServerConfig) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("server configuration: %w", err)
 	}
-	core.sdpLimits = config.Media.Limits
+	core.answers.Limits = config.Media.Limits
 	return &Server{serverCore: core, config: config, serverState: newServerState()}, nil
 }
 

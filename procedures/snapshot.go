@@ -101,7 +101,7 @@ func (l *leg) id() serial     { return l.Serial }
 func (r *request) id() serial { return r.Serial }
 
 func (e *engine) save() savedEngine {
-	saved := savedEngine{Serials: e.serials, Legs: inOrder(e.legs), Recent: slices.Clone(e.recent.queue)}
+	saved := savedEngine{Serials: e.serials, Legs: e.allLegs(), Recent: slices.Clone(e.recent.queue)}
 	for _, waiting := range e.requests {
 		saved.Requests = append(saved.Requests, waiting...)
 	}
@@ -153,6 +153,9 @@ func (e *engine) link(saved *savedEngine, all owners) error {
 	for _, l := range saved.Legs {
 		if l == nil {
 			return errors.New("a leg is missing")
+		}
+		if e.leg(l.route) != nil {
+			return fmt.Errorf("leg %q comes twice", l.Leg)
 		}
 		keeper, _ := all[l.Owner].(legKeeper)
 		closing := l.State == withdrawing || l.State == releasing

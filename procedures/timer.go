@@ -18,29 +18,45 @@ type timer struct {
 	due   time.Time
 	owner expirer
 	order uint64
-	slot  int // place in the agenda, counted from 1; 0 when not running
+	// A running timer has a place in the agenda's heap, counted from 1, or else
+	// follows prev.
+	slot       int
+	prev, next *timer
 }
 
 // timersPerOwner bounds the rank given to agenda.bind.
 const timersPerOwner = 4
 
-func (t *timer) running() bool { return t.slot != 0 }
+func (t *timer) running() bool { return t.slot != 0 || t.prev != nil }
+
+func (t *timer) before(other *timer) bool {
+	if order := t.due.Compare(other.due); order != 0 {
+		return order < 0
+	}
+	return t.order < other.order
+}
 
 // IsZero lets a snapshot leave out a timer that is not running.
-func (t timer) IsZero() bool { return t.slot == 0 }
+func (t timer) IsZero() bool { return !t.running() }
 
 func (t timer) MarshalJSON() ([]byte, error) { return json.Marshal(t.due.UTC()) }
 
 func (t *timer) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &t.due) }
 
-// An agenda is a heap of running timers, the earliest first.
-type agenda []*timer
+// An agenda holds the running timers. Those that are started in the order that
+// they fall due, as a group's invitations are, form a chain of which only the
+// first is in the heap. So starting and stopping them takes constant time.
+type agenda struct {
+	firsts timerHeap
+	// latest, unless nil, is the end of the chain that was last added to.
+	latest *timer
+}
 
 // bind gives a timer its owner, and resumes it if a snapshot had it running.
 func (a *agenda) bind(t *timer, owner expirer, id serial, rank uint64) {
 	t.owner, t.order = owner, uint64(id)*timersPerOwner+rank
 	if !t.due.IsZero() {
-		heap.Push(a, t)
+		a.add(t)
 	}
 }
 
@@ -49,58 +65,83 @@ func (a *agenda) start(t *timer, now time.Time, after time.Duration) {
 	a.stop(t)
 	if after > 0 && after != Never {
 		t.due = now.Add(after)
-		heap.Push(a, t)
+		a.add(t)
 	}
+}
+
+func (a *agenda) add(t *timer) {
+	if a.latest != nil && a.latest.before(t) {
+		a.latest.next, t.prev = t, a.latest
+	} else {
+		heap.Push(&a.firsts, t)
+	}
+	a.latest = t
 }
 
 func (a *agenda) stop(timers ...*timer) {
 	for _, t := range timers {
 		if t.running() {
-			heap.Remove(a, t.slot-1)
+			a.remove(t)
 		}
 	}
 }
 
-func (a agenda) next() (time.Time, bool) {
-	if len(a) == 0 {
+func (a *agenda) remove(t *timer) {
+	if a.latest == t {
+		a.latest = t.prev
+	}
+	if t.next != nil {
+		t.next.prev = t.prev
+	}
+	switch {
+	case t.prev != nil:
+		t.prev.next = t.next
+	case t.next != nil:
+		a.firsts[t.slot-1], t.next.slot = t.next, t.slot
+		heap.Fix(&a.firsts, t.slot-1)
+	default:
+		heap.Remove(&a.firsts, t.slot-1)
+	}
+	t.due, t.slot, t.prev, t.next = time.Time{}, 0, nil, nil
+}
+
+func (a *agenda) next() (time.Time, bool) {
+	if len(a.firsts) == 0 {
 		return time.Time{}, false
 	}
-	return a[0].due, true
+	return a.firsts[0].due, true
 }
 
 // fire expires every timer that is due.
 func (a *agenda) fire(now time.Time) {
-	for len(*a) > 0 && !(*a)[0].due.After(now) {
-		t := (*a)[0]
-		a.stop(t)
+	for len(a.firsts) > 0 && !a.firsts[0].due.After(now) {
+		t := a.firsts[0]
+		a.remove(t)
 		t.owner.expire(t)
 	}
 }
 
-func (a agenda) Len() int { return len(a) }
+// A timerHeap has the earliest timer first.
+type timerHeap []*timer
 
-func (a agenda) Less(i, j int) bool {
-	if order := a[i].due.Compare(a[j].due); order != 0 {
-		return order < 0
-	}
-	return a[i].order < a[j].order
+func (h timerHeap) Len() int { return len(h) }
+
+func (h timerHeap) Less(i, j int) bool { return h[i].before(h[j]) }
+
+func (h timerHeap) Swap(i, j int) {
+	h[i], h[j] = h[j], h[i]
+	h[i].slot, h[j].slot = i+1, j+1
 }
 
-func (a agenda) Swap(i, j int) {
-	a[i], a[j] = a[j], a[i]
-	a[i].slot, a[j].slot = i+1, j+1
-}
-
-func (a *agenda) Push(x any) {
+func (h *timerHeap) Push(x any) {
 	t := x.(*timer)
-	*a = append(*a, t)
-	t.slot = len(*a)
+	*h = append(*h, t)
+	t.slot = len(*h)
 }
 
-func (a *agenda) Pop() any {
-	last := len(*a) - 1
-	t := (*a)[last]
-	(*a)[last], *a = nil, (*a)[:last]
-	t.slot, t.due = 0, time.Time{}
+func (h *timerHeap) Pop() any {
+	last := len(*h) - 1
+	t := (*h)[last]
+	(*h)[last], *h = nil, (*h)[:last]
 	return t
 }

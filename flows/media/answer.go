@@ -63,55 +63,6 @@ func (c Capabilities) Answer(offer flows.SDP, options AnswerOptions) (flows.SDP,
 	return "", c.notAcceptable(&a.offer)
 }
 
-// CheckAnswer reports whether answer can be read, within the default [Limits],
-// and accepts speech in a codec that offer has. The error matches
-// [ErrNotAcceptable], [ErrMalformed] or [ErrTooLarge].
-func CheckAnswer(offer, answer flows.SDP) error { return Limits{}.CheckAnswer(offer, answer) }
-
-// CheckAnswer is like the function [CheckAnswer], within these limits.
-func (l Limits) CheckAnswer(offer, answer flows.SDP) error {
-	var offerSpace, answerSpace viewSpace
-	offered, err := l.read(offer, &offerSpace)
-	if err != nil {
-		return fmt.Errorf("the offer: %w", err)
-	}
-	answered, err := l.read(answer, &answerSpace)
-	if err != nil {
-		return fmt.Errorf("the answer: %w", err)
-	}
-	if speech := answered.anySpeech(); speech != nil {
-		chosen := answered.formatsOf(speech)
-		if offered.speech(func(i int) bool { return shareSpeech(offered.formatsAt(i), chosen) }) != nil {
-			return nil
-		}
-	}
-	return mismatch(&offered, &answered)
-}
-
-func mismatch(offer, answer *view) error {
-	return fmt.Errorf("%w: the offer has %s, and the other side has %s", ErrNotAcceptable, offer.describeSpeech(), answer.describeSpeech())
-}
-
-func hasSpeech(formats []format) bool {
-	for i := range formats {
-		if formats[i].isSpeech() {
-			return true
-		}
-	}
-	return false
-}
-
-func shareSpeech(offered, answered []format) bool {
-	for i := range answered {
-		for j := range offered {
-			if f := &offered[j]; answered[i].answers(f) && f.encoding != "" && f.isSpeech() {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 // choose returns the offered format to answer with: the first that c accepts,
 // in the order of the far party's formats if there are any.
 func (c *Capabilities) choose(offered, far []format) (format, bool) {

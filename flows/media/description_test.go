@@ -138,7 +138,7 @@ func TestSizeLimitCanBeRaised(t *testing.T) {
 		assert.ErrorIs(t, err, want)
 		_, err = c.Answer(handsetOffer, media.AnswerOptions{Within: large})
 		assert.ErrorIs(t, err, want)
-		assert.ErrorIs(t, limits.CheckAnswer(handsetOffer, large), want)
+		assert.ErrorIs(t, (&media.AnswerChecker{Limits: limits}).Check(handsetOffer, large), want)
 	}
 	_, err := media.Parse(large)
 	assert.ErrorContains(t, err, "Limits.MaxSize is 65536")

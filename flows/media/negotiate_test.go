@@ -250,3 +250,14 @@ func TestCheckAnswer(t *testing.T) {
 	}
 	assert.ErrorContains(t, media.CheckAnswer("", handsetOffer), "the offer: ")
 }
+
+func TestAnswerCheckerJudgesEachAnswerByItsOwnOffer(t *testing.T) {
+	wide := media.Capabilities{}.Offer(media.OfferOptions{})
+	narrow := media.Capabilities{Codecs: []media.Codec{"PCMU"}}.Offer(media.OfferOptions{})
+	var checker media.AnswerChecker
+	for _, offer := range []flows.SDP{wide, wide, wide, narrow, narrow, "", "", "x", "x", narrow, wide} {
+		for _, answer := range []flows.SDP{wide, narrow, ""} {
+			assert.Equal(t, media.CheckAnswer(offer, answer), checker.Check(offer, answer))
+		}
+	}
+}
