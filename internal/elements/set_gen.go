@@ -68,31 +68,85 @@ type Set struct {
 // Canonicalise puts every identity in canonical form. It does not allocate if
 // all are so already, and it copies a list before it changes it.
 func (s *Set) Canonicalise() {
-	s.Caller = s.Caller.Canonical()
-	s.CallerAlias = s.CallerAlias.Canonical()
-	s.Callee = s.Callee.Canonical()
-	s.CalledAlias = s.CalledAlias.Canonical()
-	s.Addressee = s.Addressee.Canonical()
-	s.Member = s.Member.Canonical()
-	s.MemberAlias = s.MemberAlias.Canonical()
-	s.MemberAliases, _ = canonicalList(s.MemberAliases)
-	s.Requester = s.Requester.Canonical()
-	s.RequesterAlias = s.RequesterAlias.Canonical()
-	s.Talker = s.Talker.Canonical()
-	s.TalkerAlias = s.TalkerAlias.Canonical()
-	s.AlertOwner = s.AlertOwner.Canonical()
-	s.Group = s.Group.Canonical()
-	s.PreconfiguredGroup = s.PreconfiguredGroup.Canonical()
-	s.Groups, _ = canonicalList(s.Groups)
-	s.Users, _ = canonicalList(s.Users)
-	s.RequiredUsers, _ = canonicalList(s.RequiredUsers)
-	s.Add, _ = canonicalList(s.Add)
-	s.Remove, _ = canonicalList(s.Remove)
-	s.Alias = s.Alias.Canonical()
-	s.Aliases, _ = canonicalList(s.Aliases)
-	s.Statuses = canonicalStatuses(s.Statuses)
-	s.Operations = canonicalOperations(s.Operations)
-	s.AliasesByUser = canonicalAliasesByUser(s.AliasesByUser)
-	s.HoldersByAlias = canonicalHoldersByAlias(s.HoldersByAlias)
-	s.Bindings = canonicalBindings(s.Bindings)
+	if len(s.Caller) > 0 {
+		s.Caller = s.Caller.Canonical()
+	}
+	if len(s.CallerAlias) > 0 {
+		s.CallerAlias = s.CallerAlias.Canonical()
+	}
+	if len(s.Callee) > 0 {
+		s.Callee = s.Callee.Canonical()
+	}
+	if len(s.CalledAlias) > 0 {
+		s.CalledAlias = s.CalledAlias.Canonical()
+	}
+	if len(s.Addressee) > 0 {
+		s.Addressee = s.Addressee.Canonical()
+	}
+	if len(s.Member) > 0 {
+		s.Member = s.Member.Canonical()
+	}
+	if len(s.MemberAlias) > 0 {
+		s.MemberAlias = s.MemberAlias.Canonical()
+	}
+	if len(s.MemberAliases) > 0 {
+		s.MemberAliases, _ = canonicalList(s.MemberAliases)
+	}
+	if len(s.Requester) > 0 {
+		s.Requester = s.Requester.Canonical()
+	}
+	if len(s.RequesterAlias) > 0 {
+		s.RequesterAlias = s.RequesterAlias.Canonical()
+	}
+	if len(s.Talker) > 0 {
+		s.Talker = s.Talker.Canonical()
+	}
+	if len(s.TalkerAlias) > 0 {
+		s.TalkerAlias = s.TalkerAlias.Canonical()
+	}
+	if len(s.AlertOwner) > 0 {
+		s.AlertOwner = s.AlertOwner.Canonical()
+	}
+	if len(s.Group) > 0 {
+		s.Group = s.Group.Canonical()
+	}
+	if len(s.PreconfiguredGroup) > 0 {
+		s.PreconfiguredGroup = s.PreconfiguredGroup.Canonical()
+	}
+	if len(s.Groups) > 0 {
+		s.Groups, _ = canonicalList(s.Groups)
+	}
+	if len(s.Users) > 0 {
+		s.Users, _ = canonicalList(s.Users)
+	}
+	if len(s.RequiredUsers) > 0 {
+		s.RequiredUsers, _ = canonicalList(s.RequiredUsers)
+	}
+	if len(s.Add) > 0 {
+		s.Add, _ = canonicalList(s.Add)
+	}
+	if len(s.Remove) > 0 {
+		s.Remove, _ = canonicalList(s.Remove)
+	}
+	if len(s.Alias) > 0 {
+		s.Alias = s.Alias.Canonical()
+	}
+	if len(s.Aliases) > 0 {
+		s.Aliases, _ = canonicalList(s.Aliases)
+	}
+	if len(s.Statuses) > 0 {
+		s.Statuses = canonicalStatuses(s.Statuses)
+	}
+	if len(s.Operations) > 0 {
+		s.Operations = canonicalOperations(s.Operations)
+	}
+	if len(s.AliasesByUser) > 0 {
+		s.AliasesByUser = canonicalAliasesByUser(s.AliasesByUser)
+	}
+	if len(s.HoldersByAlias) > 0 {
+		s.HoldersByAlias = canonicalHoldersByAlias(s.HoldersByAlias)
+	}
+	if len(s.Bindings) > 0 {
+		s.Bindings = canonicalBindings(s.Bindings)
+	}
 }

@@ -85,7 +85,7 @@ var canonicalisers = map[tables.Kind]string{
 // canonicalisation returns the statement for a field that holds identities.
 func canonicalisation(f tables.Field) string {
 	if format, ok := canonicalisers[f.Kind()]; ok {
-		return fmt.Sprintf(format, f)
+		return fmt.Sprintf("if len(s.%[1]v) > 0 {\n"+format+"\n}", f)
 	}
 	return ""
 }
