@@ -26,6 +26,7 @@ func Describe(m Message) string {
 		line.fields(reflect.Indirect(reflect.ValueOf(m.Flow)))
 	}
 	line.field("leg", reflect.ValueOf(m.Leg))
+	line.field("sequence", reflect.ValueOf(m.Sequence))
 	line.field("call", reflect.ValueOf(m.Call))
 	line.field("service", reflect.ValueOf(m.Service))
 	line.field("resource_priority", reflect.ValueOf(m.ResourcePriority))

@@ -55,6 +55,7 @@ type messageJSON[T, E any] struct {
 	From             Party            `json:"from,omitzero"`
 	To               Party            `json:"to,omitzero"`
 	Leg              LegID            `json:"leg,omitzero"`
+	Sequence         uint32           `json:"sequence,omitzero"`
 	Call             CallID           `json:"call,omitzero"`
 	Table            T                `json:"table,omitzero"`
 	Elements         E                `json:"elements,omitzero"`
@@ -69,7 +70,7 @@ type messageJSON[T, E any] struct {
 // those fields of the envelope that are set, in snake case.
 func (m Message) MarshalJSON() ([]byte, error) {
 	wire := messageJSON[Table, Flow]{
-		From: m.From, To: m.To, Leg: m.Leg, Call: m.Call, Elements: m.Flow, Cause: m.Cause,
+		From: m.From, To: m.To, Leg: m.Leg, Sequence: m.Sequence, Call: m.Call, Elements: m.Flow, Cause: m.Cause,
 		Service: m.Service, ResourcePriority: m.ResourcePriority, Defects: m.Defects, Relay: m.Relay,
 	}
 	if m.Flow != nil {
@@ -131,7 +132,7 @@ func (m *Message) UnmarshalJSON(data []byte) error {
 		}
 	}
 	*m = Message{
-		From: wire.From, To: wire.To, Leg: wire.Leg, Call: wire.Call, Flow: flow, Cause: wire.Cause,
+		From: wire.From, To: wire.To, Leg: wire.Leg, Sequence: wire.Sequence, Call: wire.Call, Flow: flow, Cause: wire.Cause,
 		Service: wire.Service, ResourcePriority: wire.ResourcePriority, Defects: wire.Defects, Relay: wire.Relay,
 	}
 	return nil

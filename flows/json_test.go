@@ -22,7 +22,7 @@ const (
 }`
 	requestMessage = `{
 	"from": {"role": "client", "id": "sip:ines@example.org"}, "to": {"role": "alias-server", "id": "sip:mcptt.example.org"},
-	"leg": "l", "call": "c", "table": "10.7.2.1.1", "elements": ` + requestElements + `,
+	"leg": "l", "sequence": 2, "call": "c", "table": "10.7.2.1.1", "elements": ` + requestElements + `,
 	"cause": {"status": 403, "warning": 145, "reason": "no"}, "service": "sip:psi.example.org", "resource_priority": "mcpttp.15",
 	"defects": ["several-callees", "indicator-combination", "alert-indicator-missing", "peril-with-alert-false", "feature-tags-missing"],
 	"relay": {"resolve": ["sip:guard@example.org"], "invited": ["sip:omar@example.org"], "pending": 1}
@@ -65,7 +65,7 @@ func TestPlainEncodingJSON(t *testing.T) {
 	roundTrip(t, flows.Optional[bool]{}, "null")
 	roundTrip(t, flows.Message{Flow: &flows.Rejection{}}, `{"table": "rejection", "elements": {}}`)
 	roundTrip(t, flows.Message{
-		From: client, To: aliasServer, Leg: "l", Call: "c", Flow: request,
+		From: client, To: aliasServer, Leg: "l", Sequence: 2, Call: "c", Flow: request,
 		Cause: flows.Cause{Status: 403, Warning: 145, Reason: "no"}, Service: "sip:psi.example.org", ResourcePriority: "mcpttp.15",
 		Defects: 1<<5 - 1, Relay: flows.Relay{Resolve: []flows.Alias{guard}, Invited: []flows.UserID{omar}, Pending: 1},
 	}, requestMessage)

@@ -136,14 +136,7 @@ func (e *Endpoint) inviteAccepted(l *leg, t *transaction, w *signal) {
 
 // confirmed tells the machine that its withdrawal or release has had its answer.
 func (e *Endpoint) confirmed(l *leg, w *signal) {
-	x := l.inward(e.profile)
-	x.request.Table = l.Ending
-	table := forms[l.Ending].response
-	it := x.published(table, w)
-	if w.named != nil && w.named.table == table && w.named.apply(it, x, w) != nil {
-		it = x.published(table, w)
-	}
-	e.deliver(l, it)
+	e.deliver(l, l.inward(e.profile).published(forms[l.Ending].response, w))
 	e.end(l)
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/internal/tables"
 )
 
 // read turns a signal into an item. Our extension is heeded only where its
@@ -236,7 +237,9 @@ func (x *situation) readResponse(it *item, w *signal) {
 	if it.Result = flows.Success; it.Cause.Refuses() {
 		it.Result = flows.Failure
 	}
-	it.Caller = cmp.Or(it.Caller, flows.UserID(w.callingUser))
+	if asked := tables.Find(string(x.request.Table)); asked != nil && !asked.In(tables.Extended).Allowed.Has(tables.Caller) {
+		it.Caller = ""
+	}
 	if x.request.unnamed() {
 		it.Group = flows.GroupID(w.callingGroup)
 	}
@@ -256,7 +259,7 @@ func (x *situation) readResponse(it *item, w *signal) {
 	it.Emergency, it.ImminentPeril = w.emergency == yes, w.peril == yes
 	it.PreconfiguredGroup = flows.GroupID(w.preconfiguredGroup)
 	it.AcceptanceConfirmed = strings.EqualFold(mainValue(w.Get("P-Answer-State")), "Confirmed")
-	it.Ringing, it.Progress = true, true
+	it.Acknowledged = x.request.AcknowledgementRequired && !it.Cause.Refuses() // To accept is to acknowledge.
 	readOutcome(it, w)
 }
 
@@ -269,7 +272,9 @@ func readOutcome(it *item, w *signal) {
 			_, it.Callee = readHolders(w)
 		}
 	case tableResolved:
-		it.Users, it.Callee = readHolders(w)
+		if it.Users, it.Callee = readHolders(w); w.Status/100 == 3 || it.Cause.Warning == flows.WarningCalledPartyUnknown {
+			it.Cause = flows.Cause{} // To have no holder is an answer like any other.
+		}
 	case forms[tableModify].response:
 		it.Users = nil
 	case tableUserResult:

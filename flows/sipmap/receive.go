@@ -211,7 +211,8 @@ func (e *Endpoint) continueLeg(l *leg, w *signal) error {
 	case w.method == MethodBye && l.Method == MethodInvite:
 		return e.receiveBye(l, w)
 	case l.repeats(seq):
-		if w.method == MethodInfo || w.method == MethodNotify {
+		pending := find(l.Received, func(t *transaction) bool { return t.Seq == seq }) != nil
+		if !pending && (w.method == MethodInfo || w.method == MethodNotify) {
 			e.reply(l.Peer, w.Message, flows.StatusOK)
 		}
 		return nil

@@ -20,7 +20,6 @@ func (e *Endpoint) confirm(l *leg, it *item) error {
 		if !t.Opens && t.Method != MethodBye || it.Table == flows.TableRejection {
 			carried = nil
 		}
-		t.About.Table = l.PeerEnding
 		cancelled := t.Opens && find(l.Received, withMethod(MethodBye)) == nil
 		if err := e.answer(l, t, status, carried); err != nil {
 			return err
@@ -33,15 +32,12 @@ func (e *Endpoint) confirm(l *leg, it *item) error {
 // respond answers the request that a response is for.
 func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 	t := find(l.Received, func(t *transaction) bool { return t.Leg == name && forms[t.About.Table].response == it.Table })
-	if t == nil && it.Table != forms[tableHolders].response {
+	if t == nil {
 		t = find(l.Received, func(t *transaction) bool { return t.Leg == name && t.Method != MethodBye })
 	}
 	status := statusFor(it)
 	switch {
 	case t == nil:
-		if l.Method == MethodSubscribe && l.Opener && it.refuses() {
-			e.end(l) // The next NOTIFY is refused in its place.
-		}
 		return nil
 	case status < flows.StatusOK && (t.Method != MethodInvite || !t.Opens):
 		return nil
@@ -64,6 +60,8 @@ func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 		if t.Opens {
 			l.About.learn(it, l.Local)
 		}
+	case t.Method == MethodNotify && (status != flows.StatusOK || !l.Continuous && len(l.Received) == 0):
+		e.end(l)
 	case t.Opens:
 		e.end(l)
 		if status == flows.StatusOK {
@@ -122,7 +120,9 @@ func (x *situation) finishResponse(it *item, w *signal, t *transaction, contact 
 		w.Add("Contact", contact)
 	}
 	x.write(it, w)
-	if t.Plain {
+	// A confirmation says nothing that its reader lacks, and a 2xx to a MESSAGE
+	// may have no body (RFC 3428 clause 7).
+	if t.Plain || it.form().use == asConfirmation || w.method == MethodMessage && w.Status == flows.StatusOK {
 		return w.render()
 	}
 	return x.finish(it, w, false)

@@ -120,6 +120,8 @@ type subject struct {
 	Aliases     []flows.Alias     `json:"aliases,omitempty"`
 	Affiliation flows.Affiliation `json:"affiliation,omitzero"`
 	Urgency     urgency           `json:"urgency,omitzero"`
+
+	AcknowledgementRequired bool `json:"acknowledgement_required,omitzero"`
 }
 
 // subjectOf notes a request that goes to a party. Its Member is the user at the
@@ -128,7 +130,7 @@ func subjectOf(it *item, to flows.Party) subject {
 	s := subject{
 		Table: it.Table, Caller: it.sender(), CallerAlias: it.senderAlias(), Callee: it.Callee, CalledAlias: it.CalledAlias,
 		Group: it.Group, Users: it.Users, Member: to.User(), Alias: it.Alias, Aliases: it.Aliases,
-		Affiliation: it.Affiliation, Urgency: it.urgency(),
+		Affiliation: it.Affiliation, Urgency: it.urgency(), AcknowledgementRequired: it.AcknowledgementRequired,
 	}
 	if s.Member == "" {
 		s.Member, s.MemberAlias = cmp.Or(it.Member, s.Caller), cmp.Or(it.MemberAlias, s.CallerAlias)

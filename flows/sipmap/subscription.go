@@ -94,6 +94,7 @@ func (e *Endpoint) subscriptionAnswered(l *leg, t *transaction, w *signal) {
 	}
 }
 
+// receiveNotify takes a NOTIFY. The machine answers one that lists holders.
 func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
 	x := l.inward(e.profile)
 	x.request = l.About
@@ -101,24 +102,21 @@ func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
 	if none := new(*NoFlowError); err != nil && !errors.As(err, none) {
 		return err
 	}
-	e.reply(l.Peer, w.Message, flows.StatusOK)
 	last := strings.EqualFold(mainValue(w.Get("Subscription-State")), "terminated")
-	// A NOTIFY may overtake the 200, and then stands for it (RFC 6665 4.1.2.4).
-	if t := find(l.Sent, withMethod(MethodSubscribe)); t != nil && (t.Opens || last) {
-		l.Sent = without(l.Sent, t)
-		if t.Opens {
-			l.Established, l.Dialog.Remote, l.Dialog.Route = true, w.Get("From"), w.Values("Record-Route")
-		}
-		if !isQueryResult(forms[t.About.Table].response) {
-			e.deliver(l, e.outcome(l, t, newResponse(flows.StatusOK, MethodSubscribe)))
-		}
-	}
+	e.overtaken(l, w, last)
 	l.Dialog.retarget(w.Message)
-	if it != nil && (l.Ending == "" || !last) {
-		if m := e.deliver(l, it); it.Table == tableHolders && l.Continuous {
+	if it != nil && it.Table == tableHolders && l.Ending == "" {
+		l.Received = append(l.Received, newTransaction(l, w, subject{Table: it.Table, Alias: it.Alias}))
+		if m := e.deliver(l, it); l.Continuous {
 			x.complete(m, it, w)
 			e.holdersChanged(l, it)
 		}
+		l.Continuous = !last
+		e.flush(l)
+		return nil
+	}
+	if e.reply(l.Peer, w.Message, flows.StatusOK); it != nil && isQueryResult(it.Table) {
+		e.deliver(l, it)
 	}
 	if last {
 		e.end(l)
@@ -126,4 +124,18 @@ func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
 		e.flush(l)
 	}
 	return nil
+}
+
+// overtaken lets a NOTIFY stand for the 200 that it has overtaken (RFC 6665 4.1.2.4).
+func (e *Endpoint) overtaken(l *leg, notify *signal, last bool) {
+	t := find(l.Sent, withMethod(MethodSubscribe))
+	if t == nil || !t.Opens && !last {
+		return
+	}
+	if l.Sent = without(l.Sent, t); t.Opens {
+		l.Established, l.Dialog.Remote, l.Dialog.Route = true, notify.Get("From"), notify.Values("Record-Route")
+	}
+	if !isQueryResult(forms[t.About.Table].response) {
+		e.deliver(l, e.outcome(l, t, newResponse(flows.StatusOK, MethodSubscribe)))
+	}
 }

@@ -40,7 +40,7 @@ func (r *reader) peer(id string, c *procedures.ServerConfig) y.Keys {
 }
 
 func (r *reader) aliasServer(id string, c *procedures.AliasServerConfig) y.Keys {
-	c.ID, c.Settings = flows.ServerID(id), r.s.Server.Settings
+	c.ID, c.Settings, c.SDPLimits = flows.ServerID(id), r.s.Server.Settings, r.s.Server.Media.Limits
 	return settingsKeys(&c.Settings).With(y.Keys{"select": selector(&c.Select), "peers": nameList(r, kindServer, &c.Peers)})
 }
 
@@ -104,6 +104,7 @@ func mediaKeys(c *media.Capabilities) y.Keys {
 
 func privateKeys(p *procedures.PrivatePolicy) y.Keys {
 	return y.Keys{
+		"progress":          y.Bool(&p.Progress),
 		"max-duration":      y.Duration(&p.MaxDuration),
 		"hang-time":         y.Duration(&p.HangTime),
 		"emergency-timeout": timer(&p.EmergencyTimeout),
