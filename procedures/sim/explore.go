@@ -10,7 +10,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/mcptt/mcptt/procedures/sim/internal/ladder"
+	"github.com/mcptt/mcptt/internal/plaintext"
 	"github.com/mcptt/mcptt/procedures/sim/internal/stateset"
 )
 
@@ -210,7 +210,7 @@ func (e *Exploration) WriteText(w io.Writer) error {
 		e.Counterexample.ladder().Write(b)
 		fmt.Fprintln(b)
 		for _, v := range e.Counterexample.Violations {
-			fmt.Fprintln(b, ladder.Plain(v.Error()))
+			fmt.Fprintln(b, plaintext.Escape(v.Error()))
 		}
 	}
 	return b.Flush()

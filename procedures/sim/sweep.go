@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/plaintext"
 	"github.com/mcptt/mcptt/procedures/sim/internal/ladder"
 )
 
@@ -128,7 +129,7 @@ func (s *Summary) Err() error {
 func (s *Summary) WriteText(w io.Writer) error {
 	b := bufio.NewWriter(w)
 	if s.Title != "" {
-		fmt.Fprintf(b, "%s\n\n", ladder.Plain(s.Title))
+		fmt.Fprintf(b, "%s\n\n", plaintext.Escape(s.Title))
 	}
 	header := []string{"Step", "Caller", "Runs", "Established", "Failed", "Messages", "Time to", "p50", "p95", "p99", "Max", "Limit", "Within"}
 	ladder.Table(b, s.rows(header, func(d time.Duration) string { return d.Round(100 * time.Microsecond).String() }))

@@ -6,12 +6,9 @@ import (
 	"bufio"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
-	"golang.org/x/text/width"
+	"github.com/mcptt/mcptt/internal/plaintext"
 )
 
 const (
@@ -78,24 +75,24 @@ func (l *layout) place(parties []string) {
 	l.names, l.columns = nil, nil
 	column, previous := 0, 0
 	for i, party := range parties {
-		name := shorten(Plain(party), i)
-		half := Width(name) / 2
+		name := shorten(plaintext.Escape(party), i)
+		half := plaintext.Width(name) / 2
 		if column += half; i > 0 {
 			column += max(leastGap-half, previous+2)
 		}
-		l.names, l.columns, previous = append(l.names, name), append(l.columns, column), Width(name)-half
+		l.names, l.columns, previous = append(l.names, name), append(l.columns, column), plaintext.Width(name)-half
 	}
 }
 
 // shorten cuts a wide name, and numbers it for the legend.
 func shorten(name string, lane int) string {
-	if Width(name) <= widestName {
+	if plaintext.Width(name) <= widestName {
 		return name
 	}
 	suffix := fmt.Sprintf("…[%d]", lane+1)
 	end := 0
 	for i := range name {
-		if Width(name[:i])+Width(suffix) > widestName {
+		if plaintext.Width(name[:i])+plaintext.Width(suffix) > widestName {
 			break
 		}
 		end = i
@@ -105,8 +102,8 @@ func shorten(name string, lane int) string {
 
 func (l *layout) legend() {
 	for lane, name := range l.names {
-		if lane != l.shared && name != Plain(l.Parties[lane]) {
-			fmt.Fprintf(l.w, "[%d] %s\n", lane+1, Plain(l.Parties[lane]))
+		if lane != l.shared && name != plaintext.Escape(l.Parties[lane]) {
+			fmt.Fprintf(l.w, "[%d] %s\n", lane+1, plaintext.Escape(l.Parties[lane]))
 		}
 	}
 }
@@ -114,7 +111,7 @@ func (l *layout) legend() {
 func (l *layout) header() {
 	line := ""
 	for lane, name := range l.names {
-		line += strings.Repeat(" ", l.columns[lane]-Width(name)/2-Width(line)) + name
+		line += strings.Repeat(" ", l.columns[lane]-plaintext.Width(name)/2-plaintext.Width(line)) + name
 	}
 	fmt.Fprintf(l.w, "%*s  %s\n", l.timeWidth, "", line)
 }
@@ -129,7 +126,7 @@ func (l *layout) lane(party int) int {
 // draw draws the first of rows, or a long run of like ones, and says how many.
 func (l *layout) draw(rows []Row) int {
 	row, n := rows[0], 1
-	label := Plain(row.Label)
+	label := plaintext.Escape(row.Label)
 	from, to := l.lane(row.From), l.lane(row.To)
 	if l.shared != Nowhere && (from == l.shared || to == l.shared) {
 		alike := func(other Row) bool {
@@ -138,7 +135,7 @@ func (l *layout) draw(rows []Row) int {
 		for n < len(rows) && alike(rows[n]) {
 			n++
 		}
-		who := func(r Row) string { return Plain(l.Parties[max(r.From, r.To)]) }
+		who := func(r Row) string { return plaintext.Escape(l.Parties[max(r.From, r.To)]) }
 		if n > longestRun {
 			label = fmt.Sprintf("%s … %s (%d): %s", who(row), who(rows[n-1]), n, label)
 		} else {
@@ -189,48 +186,15 @@ func Table(w *bufio.Writer, rows [][]string) {
 			if i == len(widths) {
 				widths = append(widths, 0)
 			}
-			widths[i] = max(widths[i], Width(Plain(cell)))
+			widths[i] = max(widths[i], plaintext.Width(plaintext.Escape(cell)))
 		}
 	}
 	for _, row := range rows {
 		line := ""
 		for i, cell := range row {
-			cell = Plain(cell)
-			line += cell + strings.Repeat(" ", widths[i]-Width(cell)+2)
+			cell = plaintext.Escape(cell)
+			line += cell + strings.Repeat(" ", widths[i]-plaintext.Width(cell)+2)
 		}
 		fmt.Fprintln(w, strings.TrimRight(line, " "))
 	}
-}
-
-// Plain writes control characters, and others that cannot be seen, as escapes.
-func Plain(text string) string {
-	hidden := func(r rune) bool {
-		return r == utf8.RuneError || !unicode.IsGraphic(r) && r != '\u200c' && r != '\u200d'
-	}
-	if !strings.ContainsFunc(text, hidden) {
-		return text
-	}
-	var b strings.Builder
-	for _, r := range text {
-		if hidden(r) {
-			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return b.String()
-}
-
-// Width is how many columns of a terminal the text takes.
-func Width(text string) (columns int) {
-	for _, r := range text {
-		switch kind := width.LookupRune(r).Kind(); {
-		case unicode.In(r, unicode.Mn, unicode.Me, unicode.Cf):
-		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			columns += 2
-		default:
-			columns++
-		}
-	}
-	return columns
 }
