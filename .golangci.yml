@@ -14,6 +14,9 @@ linters:
     - unconvert
     - unparam
   settings:
+    errcheck:
+      # These write to a terminal, or to a buffer whose Flush is checked.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
     gocognit:
       min-complexity: 30
     misspell:

@@ -9,8 +9,6 @@ import (
 	"github.com/mcptt/mcptt/procedures"
 )
 
-var twoDrivers = map[flows.Alias][]flows.UserID{driver: {bob, carol}}
-
 // 10.6.2.x.2: alias control invites every holder, and the first acceptance answers the caller.
 func TestGroupCallToAliasFromRequestToRelease(t *testing.T) {
 	w := newWorld(t, setup{Holders: twoDrivers})

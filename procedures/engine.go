@@ -186,7 +186,7 @@ func (e *engine) deny(r route, t flows.Table, s *elements.Set, cause flows.Cause
 	if elements.HasResult(t) {
 		f = e.build(t, s)
 	}
-	if f == nil || f.ValidateFor(e.Profile) != nil {
+	if !e.maySend(r, f) {
 		f = e.build(flows.TableRejection, s)
 	}
 	if f.ValidateFor(e.Profile) != nil {
@@ -195,6 +195,12 @@ func (e *engine) deny(r route, t flows.Table, s *elements.Set, cause flows.Cause
 	m := e.post(r, f)
 	m.Cause = cause
 	return m
+}
+
+// maySend reports whether a flow is valid on a route. The response to a request
+// that came on the wrong hop is not.
+func (e *engine) maySend(r route, f flows.Flow) bool {
+	return flows.Message{From: e.self, To: r.Peer, Flow: f}.ValidateFor(e.Profile) == nil
 }
 
 // refuse answers a request for which no state has been made.

@@ -245,7 +245,7 @@ func (c *groupCall) tellMissing() {
 	}
 	var set elements.Set
 	initiator.leg.fill(&set)
-	set.Addressee, set.Users = initiator.User, nil
+	set.Caller, set.Addressee, set.Users = initiator.User, initiator.User, nil
 	for _, m := range c.requiredList {
 		if m.Presence != joined {
 			set.Users = append(set.Users, m.User)

@@ -1,7 +1,6 @@
 package procedures_test
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -48,6 +47,8 @@ type setup struct {
 	Groups  []procedures.Group
 	Aliases []alias.Definition // driver and guard, open to all, by default
 	Holders map[flows.Alias][]flows.UserID
+	// Profiles are what call control knows of aliases.
+	Profiles []procedures.AliasProfile
 	// Ringing are the users who answer only when told to.
 	Ringing []flows.UserID
 	// Store replaces the memory store.
@@ -95,6 +96,9 @@ func newWorld(t *testing.T, s setup) *world {
 		for _, user := range group.Members.Users() {
 			require.NoError(t, w.directory.SetAffiliated(t.Context(), group.ID, user, true))
 		}
+	}
+	for _, profile := range s.Profiles {
+		w.directory.PutAlias(profile)
 	}
 	w.activateHolders(s)
 
@@ -245,62 +249,39 @@ func (w *world) requireNothingLeft() {
 	}
 }
 
-// trace has a line for each message sent, such as "server>bob 10.6.2.2.10 200/123".
-func (w *world) trace() []string {
-	var lines []string
-	for _, m := range w.sent {
-		line := fmt.Sprintf("%s>%s %s", short(m.From), short(m.To), m.Flow.Table())
-		if m.Cause.Status != 0 {
-			line += fmt.Sprintf(" %d", m.Cause.Status)
-		}
-		if m.Cause.Warning != 0 {
-			line += fmt.Sprintf("/%d", m.Cause.Warning)
-		}
-		lines = append(lines, line)
-	}
-	return lines
+// request has a user's client make a request, and returns it undelivered.
+func (w *world) request(user flows.UserID, command procedures.Command) flows.Message {
+	w.t.Helper()
+	w.begin(flows.Client(user), command)
+	m := w.queue[len(w.queue)-1]
+	w.queue = w.queue[:len(w.queue)-1]
+	return m
 }
 
-func short(p flows.Party) string {
-	name, _, _ := strings.Cut(strings.TrimPrefix(string(p.ID), "sip:"), "@")
-	return name
+// holdFrom keeps back all that a party sends, until letGo.
+func (w *world) holdFrom(p flows.Party) { w.hold = func(m flows.Message) bool { return m.From == p } }
+
+// host gives call control a command about its oldest call.
+func (w *world) host(command func(flows.CallID) procedures.Command) {
+	w.t.Helper()
+	w.command(callControl, command(w.server.Calls()[0].ID))
 }
 
-// forget empties the record of messages and events.
-func (w *world) forget() {
-	w.sent = nil
-	clear(w.events)
+func (w *world) talk(user flows.UserID) {
+	w.host(func(id flows.CallID) procedures.Command { return procedures.TalkerStarted{Call: id, User: user} })
 }
 
-// calls lists the participants of each established call, as call control sees them.
-func (w *world) calls() [][]flows.UserID {
-	var calls [][]flows.UserID
-	for _, call := range w.server.Calls() {
-		if call.Established {
-			calls = append(calls, slices.Sorted(slices.Values(call.Participants)))
-		}
-	}
-	return calls
+func (w *world) stopTalking(user flows.UserID) {
+	w.host(func(id flows.CallID) procedures.Command { return procedures.TalkerStopped{Call: id, User: user} })
 }
 
-// flowsTo lists the flows of one type that were sent to a party.
-func flowsTo[F flows.Flow](w *world, to flows.Party) []F {
-	var found []F
-	for _, m := range w.sent {
-		if f, ok := m.Flow.(F); ok && m.To == to {
-			found = append(found, f)
+// hangUpAll ends every call, and requires that nothing is left.
+func (w *world) hangUpAll() {
+	w.t.Helper()
+	for _, m := range w.machines {
+		for client, ok := m.(*procedures.Client); ok && len(client.Calls()) > 0; {
+			w.do(client.Party().User(), procedures.HangUp{})
 		}
 	}
-	return found
-}
-
-// eventsOf lists the events of one type that a party's machine has raised.
-func eventsOf[E procedures.Event](w *world, p flows.Party) []E {
-	var found []E
-	for _, event := range w.events[p] {
-		if e, ok := event.(E); ok {
-			found = append(found, e)
-		}
-	}
-	return found
+	w.requireNothingLeft()
 }

@@ -83,7 +83,10 @@ func (l *leg) sendRelease() {
 	var s elements.Set
 	l.fill(&s)
 	s.Reason = l.Reason
-	l.send(t, &s).Cause = because(l.Reason)
+	m := l.send(t, &s)
+	if m.Cause = because(l.Reason); l.Group == "" && l.CalledAlias != "" && traits[l.Opening].family != oneToOneCall {
+		m.Flow = elements.Build(t, flows.Extended, &s) // Like its request, it cannot do without the alias.
+	}
 }
 
 // releaseTable is the flow that ends this leg from our side. There is none for
@@ -118,7 +121,7 @@ func (l *leg) confirm(in *input, early bool) {
 	var s elements.Set
 	l.fill(&s)
 	f := l.e.build(in.trait.response, &s)
-	if l.State == idle && f.ValidateFor(l.e.Profile) != nil {
+	if !l.e.maySend(l.route, f) {
 		l.e.deny(l.route, flows.TableRejection, &s, causeNoSuchLeg)
 		return
 	}
@@ -139,7 +142,7 @@ func (e *engine) strayLeg(in *input) *leg {
 func (l *leg) releaseOnce() {
 	var s elements.Set
 	l.fill(&s)
-	if f := l.e.build(l.releaseTable(), &s); f != nil && f.ValidateFor(l.e.Profile) == nil {
+	if f := l.e.build(l.releaseTable(), &s); l.e.maySend(l.route, f) {
 		m := l.e.post(l.route, f)
 		m.Call, m.Cause = l.Call, because(reasonNoSuchCall)
 	}

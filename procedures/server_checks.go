@@ -16,14 +16,19 @@ func (s *Server) serves(in *input, kind CallKind) bool {
 }
 
 // checkPresentedAlias refuses a client's request under an alias that is not
-// active for its user (reading 18). A peer has checked its own users.
+// active for its user (reading 18). A peer has checked its own users. An
+// emergency does not wait for a store that is down: it goes on without the alias.
 func (s *Server) checkPresentedAlias(in *input) flows.Cause {
 	presented := in.senderAlias()
 	if presented == "" || !in.fromClient() {
 		return flows.Cause{}
 	}
 	active, cause := s.holdsAny(in.route.Peer.User(), orderedSet[flows.Alias]{list: []flows.Alias{presented}})
-	if !active && !cause.Refuses() {
+	switch {
+	case cause.Refuses() && (in.urgency() == Emergency || in.table == flows.TableEmergencyAlertRequest):
+		in.CallerAlias = ""
+		return flows.Cause{}
+	case !active && !cause.Refuses():
 		return causeAliasInactive
 	}
 	return cause

@@ -120,12 +120,12 @@ func reportOn(d *document, limits sipmap.Limits) (r *report, err error) {
 		r.NoFlow = d.noFlow.Error()
 	}
 	for i, m := range d.flows {
-		flow, err := flows.MarshalFlow(m.Flow)
-		if err != nil { // Text that is not UTF-8.
+		switch flow, err := flows.MarshalFlow(m.Flow); {
+		case err != nil: // Text that is not UTF-8.
 			r.NoFlow = err.Error()
-		} else if i == 0 {
+		case i == 0:
 			r.Flow, r.Cause, r.Defects = flow, m.Cause, m.Defects
-		} else {
+		default:
 			r.MoreFlows = append(r.MoreFlows, flow)
 		}
 	}

@@ -6,6 +6,7 @@ groups:
   depot: {members: [ines, omar, petra], required: [petra], ack-timeout: 2s}
 steps:
   - {at: 0s, user: ines, do: call-group, group: depot}
+until: 40s
 expect:
   sequence:
     - {to: ines, table: 10.6.2.2.10, warning: 111, not-before: 2s}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/xmlbody"
 )
 
 // ErrUnknownLeg is the error, wrapped, for a flow that can only travel within a
@@ -78,7 +79,7 @@ func refusalFor(err error) *RequestError {
 	switch {
 	case errors.As(err, &known):
 		return known
-	case errors.As(err, &limit):
+	case errors.As(err, &limit), errors.Is(err, xmlbody.ErrLimit):
 		return refuse(statusTooLarge, err)
 	case errors.As(err, &none):
 		return refuse(flows.StatusNotImplemented, err)

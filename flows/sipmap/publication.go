@@ -23,7 +23,7 @@ func changes(st *standing, whole *item, w *signal) []*item {
 	add, remove := difference(listed, held), difference(held, listed)
 	switch {
 	case w.ends():
-		add, remove = nil, append(held, add...)
+		add, remove = nil, slices.Concat(held, add)
 	case w.presence == nil:
 		return nil // It only refreshes (RFC 3903 4.3).
 	case len(add)+len(remove) == 0:

@@ -62,8 +62,6 @@ func itemOf(m *flows.Message) (*item, error) {
 
 func (it *item) form() form { return forms[it.Table] }
 
-func (it *item) sdp() flows.SDP { return cmp.Or(it.SDPOffer, it.SDPAnswer) }
-
 // sender is the user on whose behalf a request is made.
 func (it *item) sender() flows.UserID { return cmp.Or(it.Requester, it.Caller, it.Member) }
 

@@ -1,6 +1,7 @@
 package sipmap
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/textfile"
 )
 
 const (
@@ -42,7 +44,11 @@ func (e *Endpoint) Snapshot() ([]byte, error) {
 // party, from this release or an earlier. After an error the state is unchanged.
 func (e *Endpoint) Restore(data []byte) error {
 	var s snapshot
-	if err := json.Unmarshal(data, &s.snapshotHead); err != nil {
+	data, err := textfile.Decode(data)
+	if err == nil {
+		err = json.Unmarshal(data, &s.snapshotHead)
+	}
+	if err != nil {
 		return fmt.Errorf("the snapshot is damaged: %w", err)
 	}
 	switch {
@@ -51,7 +57,9 @@ func (e *Endpoint) Restore(data []byte) error {
 	case s.Version > snapshotVersion:
 		return fmt.Errorf("the snapshot has version %d, and this release reads up to %d", s.Version, snapshotVersion)
 	}
-	if err := json.Unmarshal(data, &s); err != nil {
+	strict := json.NewDecoder(bytes.NewReader(data))
+	strict.DisallowUnknownFields()
+	if err := strict.Decode(&s); err != nil {
 		return fmt.Errorf("the snapshot is damaged: %w", err)
 	}
 	if s.Party != e.stations[0].party {

@@ -90,3 +90,19 @@ func TestLinksBetweenDocumentsResolve(t *testing.T) {
 		}
 	}
 }
+
+func TestTheConformancePageNamesTestsThatExist(t *testing.T) {
+	sources := map[string]string{}
+	for prefix, dir := range map[string]string{"": "procedures", "sipmap.": "flows/sipmap"} {
+		files, err := filepath.Glob(filepath.Join(root, dir, "*_test.go"))
+		require.NoError(t, err)
+		for _, file := range files {
+			sources[prefix] += read(t, filepath.Join(dir, filepath.Base(file)))
+		}
+	}
+	named := regexp.MustCompile("`(\\w+\\.)?(Test\\w+)`").FindAllStringSubmatch(read(t, "docs/conformance.md"), -1)
+	require.NotEmpty(t, named)
+	for _, match := range named {
+		assert.True(t, strings.Contains(sources[match[1]], "func "+match[2]+"("), match[0])
+	}
+}

@@ -63,10 +63,10 @@ func (w *world) readKey(key []byte) {
 
 // set makes w a copy of other, in its own memory.
 func (w *world) set(other *world) {
-	nodes, done, flight, copies := w.nodes[:0], w.done[:0], w.flight[:0], w.copies[:0]
+	old := *w
 	*w = *other
-	w.nodes, w.done = append(nodes, other.nodes...), append(done, other.done...)
-	w.flight, w.copies = append(flight, other.flight...), append(copies, other.copies...)
+	w.nodes, w.done = append(old.nodes[:0], other.nodes...), append(old.done[:0], other.done...)
+	w.flight, w.copies = append(old.flight[:0], other.flight...), append(old.copies[:0], other.copies...)
 }
 
 // A moveKind is one way in which a world can go on. Schedules hold these words.
@@ -140,7 +140,7 @@ func (s *space) addSend(w *wire, index int, send Send) {
 	}
 	s.logOffs = append(s.logOffs, len(s.steps))
 	s.steps = append(s.steps, plannedStep{
-		Step: Step{User: step.User, Do: procedures.LoggedOff{}}, actor: step.actor, targets: span(0, len(s.servers)),
+		Step: Step{User: step.User, Do: procedures.LoggedOff{}}, actor: step.actor, targets: indicesBelow(len(s.servers)),
 	})
 }
 

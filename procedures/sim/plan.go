@@ -218,7 +218,7 @@ func (p *plan) planUser(given User) (User, error) {
 	case given.Answer > Silent:
 		return given, fmt.Errorf("unknown answer %d", given.Answer)
 	case given.After < 0:
-		return given, errors.New("After is negative")
+		return given, errors.New("its After is negative")
 	}
 	u, err := resolved(p.names, given)
 	u.Profile.ID = u.ID
@@ -340,7 +340,7 @@ func (p *plan) planMatches() (err error) {
 	p.matches = map[flows.Criteria][]flows.UserID{}
 	for _, criteria := range slices.Sorted(maps.Keys(matches)) {
 		if p.matches[criteria], err = resolved(p.names, matches[criteria]); err != nil {
-			return fmt.Errorf("Matches[%q]: %w", criteria, err)
+			return fmt.Errorf("the matches of %q: %w", criteria, err)
 		}
 	}
 	return nil

@@ -32,7 +32,7 @@ func (p *plan) planSteps() error {
 	}
 	slices.SortStableFunc(p.steps, func(a, b plannedStep) int { return cmp.Compare(a.At, b.At) })
 	if p.until = cmp.Or(s.Until, p.until); p.until < 0 {
-		return errors.New("Until is negative")
+		return errors.New("its Until is negative")
 	}
 	return nil
 }
@@ -42,7 +42,7 @@ func (p *plan) planStep(given Step) (step plannedStep, err error) {
 	case (given.Do == nil) == (given.Incident == nil):
 		return step, errors.New("a step needs exactly one of Do and Incident")
 	case given.At < 0:
-		return step, errors.New("At is negative")
+		return step, errors.New("its At is negative")
 	}
 	if step.actor, err = p.findNamed(Name(given.User), kindUser); err != nil {
 		return step, err
@@ -76,10 +76,10 @@ func needsUser(s Step) bool {
 	return s.Do != nil && !hostsOwn
 }
 
-// span lists the indices from first up to, but not including, end.
-func span(first, end int) []int {
+// indicesBelow lists the indices from 0 up to, but not including, end.
+func indicesBelow(end int) []int {
 	var indices []int
-	for i := first; i < end; i++ {
+	for i := range end {
 		indices = append(indices, i)
 	}
 	return indices
@@ -89,9 +89,9 @@ func (p *plan) commandTargets(step plannedStep) ([]int, error) {
 	switch c := step.Do.(type) {
 	case procedures.TalkerStarted, procedures.TalkerStopped, procedures.ReleaseCall,
 		procedures.InviteMember, procedures.MatchesChanged:
-		return span(0, len(p.servers)), nil
+		return indicesBelow(len(p.servers)), nil
 	case procedures.LoggedOff:
-		return span(0, p.firstUser()), nil
+		return indicesBelow(p.firstUser()), nil
 	case procedures.HoldersChanged:
 		return p.aliasTarget(c.Alias)
 	}
@@ -112,7 +112,7 @@ func (p *plan) incidentTargets(step plannedStep) ([]int, error) {
 	case Send:
 		return []int{step.actor}, nil
 	case Match:
-		return span(0, len(p.servers)), nil
+		return indicesBelow(len(p.servers)), nil
 	case SetHolders:
 		return p.aliasTarget(incident.Alias)
 	case Fail:
@@ -124,7 +124,7 @@ func (p *plan) incidentTargets(step plannedStep) ([]int, error) {
 		return []int{server}, err
 	case Restart:
 		if len(incident.Parties) == 0 {
-			return span(0, len(p.parties)), nil
+			return indicesBelow(len(p.parties)), nil
 		}
 		return p.findAll(incident.Parties)
 	}

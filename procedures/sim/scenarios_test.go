@@ -77,7 +77,7 @@ func TestRestartChangesNothing(t *testing.T) {
 			slices.Sort(moments)
 			steps := slices.Clip(s.Steps)
 			for _, at := range slices.Compact(moments) {
-				s.Steps = append(steps, sim.Step{At: at, Incident: sim.Restart{}})
+				s.Steps = slices.Concat(steps, []sim.Step{{At: at, Incident: sim.Restart{}}})
 				got := run(t, s)
 				require.Len(t, got.Notes, len(want.Notes)+1)
 				require.Equal(t, want.Events, got.Events, "restart at %v", at)
