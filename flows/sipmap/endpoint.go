@@ -180,6 +180,12 @@ func (e *Endpoint) Decode(from flows.Party, m *Message) (Decoded, error) {
 // subscription has ended and every request has its final response.
 func (e *Endpoint) Legs() int { return e.count }
 
+// HasDialog reports whether the Endpoint holds a leg with a peer under a Call-ID.
+// A host can keep what it knows of that dialog for as long as this is so.
+func (e *Endpoint) HasDialog(peer flows.Party, callID string) bool {
+	return len(e.dialogs[keyOf(peer.Canonical(), callID)]) > 0
+}
+
 // Sweep frees what a vanished peer or a lost message left behind, and returns
 // the number of legs that it dropped. These are the legs that have been waiting
 // for a response, with no message on them since the previous Sweep. Established

@@ -124,6 +124,18 @@ type TransactionID struct {
 	Method Method
 }
 
+// URIOf returns the URI in a value of a header such as From, Contact or Route.
+func URIOf(value string) string { return uriOf(value) }
+
+// ParameterOf returns a parameter of a header's value, unquoted, or "".
+func ParameterOf(value, name string) string {
+	text, _ := parameter(value, name)
+	return text
+}
+
+// ToTag returns the tag of the To header, which a request has only within a dialog.
+func (m *Message) ToTag() string { return tagOf(m.Get("To")) }
+
 // Transaction names the transaction that the message belongs to.
 func (m *Message) Transaction() TransactionID {
 	id := TransactionID{CallID: m.Get("Call-ID"), FromTag: tagOf(m.Get("From"))}

@@ -21,6 +21,7 @@ type Deployment struct {
 	// affiliated.
 	Directory *procedures.MemoryDirectory
 	Users     []flows.UserID
+	Groups    []flows.GroupID
 	// Passwords has an entry for each user who was given one.
 	Passwords   map[flows.UserID]string
 	Definitions []alias.Definition
@@ -47,6 +48,9 @@ func (s *Scenario) Deployment() (*Deployment, error) {
 		if d.Users = append(d.Users, u.ID); u.Password != "" {
 			d.Passwords[u.ID] = u.Password
 		}
+	}
+	for i := range p.groups {
+		d.Groups = append(d.Groups, p.groups[i].ID)
 	}
 	for _, a := range p.aliases {
 		if d.Definitions = append(d.Definitions, a.Rules); len(a.Holders) > 0 {

@@ -1,0 +1,136 @@
+// Sipserver is an MCPTT server on package sipgoadapter. It is signalling only: it
+// sets calls up and passes each party's SDP on, but carries no speech and does no
+// floor control. docs/sipserver.md is its manual.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/netip"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+// A role is the part of the system that the process runs.
+type role string
+
+const (
+	bothRoles    role = "both"
+	callControl  role = "call"
+	aliasControl role = "alias"
+)
+
+const defaultMaxCalls = 10_000
+
+type options struct {
+	config, listen, redis, state string
+	role                         role
+	trusted                      []trust
+	// peers has the addresses of other servers by name. The other role has the empty name.
+	peers    map[string]netip.AddrPort
+	maxCalls int
+	level    slog.Level
+}
+
+func main() {
+	o, err := parseOptions(os.Args[1:], os.Stderr)
+	switch {
+	case errors.Is(err, flag.ErrHelp):
+		return
+	case err != nil:
+		os.Exit(2)
+	}
+	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: o.level}))
+	if err := run(o, log); err != nil {
+		fmt.Fprintln(os.Stderr, "sipserver:", err)
+		os.Exit(2)
+	}
+}
+
+func run(o options, log *slog.Logger) error {
+	ctx, stopListening := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stopListening()
+	s, err := start(ctx, o, log)
+	if err != nil {
+		return err
+	}
+	<-ctx.Done()
+	stopListening() // A second signal ends the process at once.
+	return s.stop()
+}
+
+// parseOptions reports its own errors.
+func parseOptions(args []string, report io.Writer) (options, error) {
+	o := options{role: bothRoles, peers: map[string]netip.AddrPort{}}
+	flags := flag.NewFlagSet("sipserver", flag.ContinueOnError)
+	flags.SetOutput(report)
+	flags.StringVar(&o.config, "config", "", "the `file` with the users, aliases and groups, in the scenario format (required)")
+	flags.StringVar(&o.listen, "listen", "127.0.0.1:5060", "the `address` to serve, by TCP and UDP")
+	flags.Func("trust", "believe P-Asserted-Identity from this `address`, address:port or prefix; may be repeated", o.addTrust)
+	flags.StringVar(&o.redis, "redis", "", "keep the holders of aliases in the Redis at this `URL`")
+	flags.Func("role", "`both` (the default), call or alias", o.setRole)
+	flags.Func("peer", "where the other role listens, as `address`; or a server of the config, as name=address; may be repeated", o.addPeer)
+	flags.IntVar(&o.maxCalls, "max-calls", 0,
+		fmt.Sprintf("refuse all but emergency calls beyond this `number` (default the config's, or %d)", defaultMaxCalls))
+	flags.StringVar(&o.state, "state", "", "on stopping, save the calls in this `file` instead of ending them; on starting, take them up")
+	flags.TextVar(&o.level, "log", slog.LevelInfo, "the `level` to log from: debug, info, warn or error")
+	flags.Usage = func() {
+		fmt.Fprint(report, "Usage: sipserver --config FILE [FLAGS]\n\nAn MCPTT server, for signalling only: it carries no speech.\n\n")
+		flags.PrintDefaults()
+	}
+	if err := flags.Parse(args); err != nil {
+		return o, err
+	}
+	err := o.check(flags.Args())
+	if err != nil {
+		fmt.Fprintln(report, err)
+		flags.Usage()
+	}
+	return o, err
+}
+
+func (o *options) check(operands []string) error {
+	switch {
+	case len(operands) > 0:
+		return fmt.Errorf("%q is not a flag", operands[0])
+	case o.config == "":
+		return errors.New("--config is required")
+	case o.maxCalls < 0:
+		return errors.New("--max-calls cannot be negative")
+	case o.role == callControl && !o.peers[""].IsValid():
+		return errors.New("--role call needs --peer, the address of alias control")
+	}
+	return nil
+}
+
+func (o *options) setRole(value string) error {
+	if o.role = role(value); !slices.Contains([]role{bothRoles, callControl, aliasControl}, o.role) {
+		return errors.New("the roles are both, call and alias")
+	}
+	return nil
+}
+
+func (o *options) addTrust(value string) error {
+	t, err := parseTrust(value)
+	o.trusted = append(o.trusted, t)
+	return err
+}
+
+func (o *options) addPeer(value string) error {
+	at := strings.LastIndex(value, "=")
+	resolved, err := net.ResolveTCPAddr("tcp", value[at+1:])
+	if err != nil {
+		return err
+	}
+	address := resolved.AddrPort()
+	o.peers[value[:max(at, 0)]] = netip.AddrPortFrom(address.Addr().Unmap(), address.Port())
+	return nil
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"maps"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/sipmap"
+	"github.com/mcptt/mcptt/procedures"
+	"github.com/mcptt/mcptt/procedures/sipgoadapter"
+)
+
+const longestRegistration = 3600 // seconds
+
+// A binding is where a user's client is. A user has one; the latest wins.
+type binding struct {
+	sipgoadapter.Location
+	Until time.Time `json:"until"`
+}
+
+// A registrar serves REGISTER (RFC 3261 10.3). Whoever de-registers, or lets a
+// registration run out, is logged off.
+type registrar struct {
+	log *slog.Logger
+
+	mu       sync.Mutex
+	bindings map[flows.UserID]binding
+	expiry   *time.Timer
+}
+
+func newRegistrar(log *slog.Logger) *registrar {
+	return &registrar{log: log, bindings: map[flows.UserID]binding{}}
+}
+
+func (r *registrar) register(user flows.UserID, request *sipmap.Message, source sipgoadapter.Hop) sipgoadapter.Admission {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	verdict := sipgoadapter.Admission{Sender: flows.Client(user), Status: flows.StatusOK}
+	if !user.Equal(flows.UserID(sipmap.URIOf(request.Get("To")))) {
+		verdict.Status = flows.StatusForbidden
+		return verdict
+	}
+	for _, value := range request.Values("Contact") {
+		contact := sipmap.URIOf(value)
+		seconds, err := strconv.ParseUint(cmp.Or(sipmap.ParameterOf(value, "expires"), request.Get("Expires"), fmt.Sprint(longestRegistration)), 10, 64)
+		bound, wasBound := r.bindings[user]
+		switch {
+		case err != nil, seconds > 0 && flows.Address(contact).Validate() != nil:
+			verdict.Status = flows.StatusBadRequest
+			return verdict
+		case seconds > 0:
+			until := time.Now().Add(time.Duration(min(seconds, longestRegistration)) * time.Second)
+			r.bindings[user], verdict.Commands = binding{sipgoadapter.Location{Hop: source, Contact: contact}, until}, nil
+			r.log.Info("registered", "user", user, "hop", source)
+		case wasBound && (contact == "*" || contact == bound.Contact):
+			delete(r.bindings, user)
+			verdict.Commands = []procedures.Command{procedures.LoggedOff{User: user}}
+			r.log.Info("de-registered", "user", user)
+		}
+	}
+	if b, ok := r.bindings[user]; ok {
+		verdict.Headers = []sipmap.Header{{Name: "Contact", Value: fmt.Sprintf("<%s>;expires=%.0f", b.Contact, time.Until(b.Until).Seconds())}}
+	}
+	return verdict
+}
+
+func (r *registrar) locate(user flows.UserID) (sipgoadapter.Location, bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	b := r.bindings[user]
+	return b.Location, time.Now().Before(b.Until)
+}
+
+// expireWith reports the registrations that have run out, every second from now on. Nil stops that.
+func (r *registrar) expireWith(report func(flows.UserID)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if report == nil {
+		r.expiry.Stop()
+		r.expiry = nil
+		return
+	}
+	r.expiry = time.AfterFunc(time.Second, func() {
+		for _, user := range r.expire() {
+			report(user)
+		}
+	})
+}
+
+func (r *registrar) expire() (gone []flows.UserID) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.expiry == nil {
+		return nil
+	}
+	r.expiry.Reset(time.Second)
+	now := time.Now()
+	maps.DeleteFunc(r.bindings, func(user flows.UserID, b binding) bool {
+		if !now.Before(b.Until) {
+			gone = append(gone, user)
+		}
+		return !now.Before(b.Until)
+	})
+	return gone
+}

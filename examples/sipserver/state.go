@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/textfile"
+)
+
+const stateVersion = 1
+
+// A state is all that a server needs in order to go on, its config aside.
+type state struct {
+	Version int             `json:"version"`
+	Machine json.RawMessage `json:"machine"`
+	Adapter json.RawMessage `json:"adapter"`
+	// Holders is absent when Redis has them.
+	Holders       json.RawMessage                  `json:"holders,omitempty"`
+	Affiliated    map[flows.GroupID][]flows.UserID `json:"affiliated"`
+	Registrations map[flows.UserID]binding         `json:"registrations"`
+}
+
+// save writes the state file whole or not at all. It may hold keys, so only its owner may read it.
+func (s *server) save() error {
+	if s.state == "" {
+		return nil
+	}
+	saved := state{Version: stateVersion, Affiliated: map[flows.GroupID][]flows.UserID{}, Registrations: s.gate.registrar.bindings}
+	var errs [3]error
+	saved.Machine, errs[0] = s.machine.Snapshot()
+	saved.Adapter, errs[1] = s.adapter.Snapshot()
+	if s.holders.memory != nil {
+		saved.Holders, errs[2] = s.holders.memory.MarshalJSON()
+	}
+	for _, group := range s.deployment.Groups {
+		saved.Affiliated[group], _ = s.deployment.Directory.Affiliated(context.Background(), group) // Memory does not fail.
+	}
+	data, err := json.Marshal(saved)
+	if err = errors.Join(append(errs[:], err)...); err != nil {
+		return err
+	}
+	if err := os.WriteFile(s.state+".new", data, 0o600); err != nil {
+		return err
+	}
+	return os.Rename(s.state+".new", s.state)
+}
+
+// restore takes up the state file, if there is one, and returns the adapter's part.
+func (s *server) restore(ctx context.Context) (adapter []byte, _ error) {
+	data, err := os.ReadFile(s.state)
+	if s.state == "" || errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	var saved state
+	if err == nil {
+		data, err = textfile.Decode(data)
+	}
+	if err == nil {
+		err = json.Unmarshal(data, &saved)
+	}
+	switch {
+	case saved.Version > stateVersion:
+		return nil, fmt.Errorf("it has version %d, and this release reads up to %d", saved.Version, stateVersion)
+	case err != nil:
+		return nil, err
+	case saved.Holders != nil && s.holders.memory == nil:
+		return nil, errors.New("it has the holders of aliases, which --redis would pass over")
+	case saved.Holders != nil:
+		err = s.holders.memory.UnmarshalJSON(saved.Holders)
+	}
+	maps.Copy(s.gate.registrar.bindings, saved.Registrations)
+	return saved.Adapter, errors.Join(err, s.machine.Restore(saved.Machine), s.restoreAffiliations(ctx, saved.Affiliated))
+}
+
+func (s *server) restoreAffiliations(ctx context.Context, saved map[flows.GroupID][]flows.UserID) (err error) {
+	directory := s.deployment.Directory
+	for group, users := range saved {
+		configured, _ := directory.Affiliated(ctx, group) // Memory does not fail.
+		for i, user := range slices.Concat(configured, users) {
+			err = errors.Join(err, directory.SetAffiliated(ctx, group, user, i >= len(configured)))
+		}
+	}
+	return err
+}
+
+// forgetState removes a state file that has been taken up. After a crash it would
+// bring back calls that have ended.
+func (s *server) forgetState() {
+	if err := os.Remove(s.state); s.state != "" && err != nil && !errors.Is(err, fs.ErrNotExist) {
+		s.log.Warn("the state file stays", "error", err)
+	}
+}

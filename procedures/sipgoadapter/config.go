@@ -1,0 +1,120 @@
+package sipgoadapter
+
+import (
+	"crypto/tls"
+	"errors"
+	"log/slog"
+	"net"
+	"net/netip"
+	"time"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/sipmap"
+	"github.com/mcptt/mcptt/procedures"
+)
+
+// Config configures an Adapter. It needs Machine, SIP.Party, Gate, Locator and
+// at least one socket.
+type Config struct {
+	// Machine is a Server, an AliasServer or a Node, which the adapter takes over.
+	// Its leg names become Call-IDs, so give it an IDSource that nobody can predict.
+	Machine procedures.Machine
+	// SIP says which party the machine is. Its Contact is not read.
+	SIP     sipmap.Config
+	Gate    Gate
+	Locator Locator
+	// OnEvent, unless nil, gets each event before the messages that follow from it
+	// are sent. It must not block, or call the adapter.
+	OnEvent func(procedures.Event)
+
+	// UDP, TCP and TLS are the sockets to serve, which Close closes. Make the last
+	// with [tls.NewListener].
+	UDP      net.PacketConn
+	TCP, TLS net.Listener
+	// DialTLS configures the TLS connections that the adapter opens.
+	DialTLS *tls.Config
+	// Host is the name or address to put in Contact and Via. By default it is the
+	// local address towards each peer.
+	Host string
+
+	// RetryAfter goes with a 503. The default is 5 s.
+	RetryAfter time.Duration
+	// Logger hears of messages that could not be served or sent, and never of
+	// their content. The default discards them.
+	Logger *slog.Logger
+	// Snapshot, unless nil, is the [Adapter.Snapshot] to start from.
+	Snapshot []byte
+}
+
+func (c *Config) complete() error {
+	switch {
+	case c.Machine == nil || c.Gate == nil || c.Locator == nil:
+		return errors.New("it needs a Machine, a Gate and a Locator")
+	case c.SIP.Party.Role == flows.RoleClient:
+		return errors.New("it serves only the server roles")
+	case c.UDP == nil && c.TCP == nil && c.TLS == nil:
+		return errors.New("it has no socket")
+	}
+	if c.RetryAfter <= 0 {
+		c.RetryAfter = 5 * time.Second
+	}
+	if c.Logger == nil {
+		c.Logger = slog.New(slog.DiscardHandler)
+	}
+	c.SIP.Contact = contactToFill
+	return nil
+}
+
+// A Transport is a way to carry SIP.
+type Transport string
+
+// The transports, as Via spells them.
+const (
+	UDP Transport = "UDP"
+	TCP Transport = "TCP"
+	TLS Transport = "TLS"
+)
+
+// A Hop is the far end of a socket.
+type Hop struct {
+	Transport Transport      `json:"transport"`
+	Address   netip.AddrPort `json:"address"`
+}
+
+func (h Hop) String() string { return string(h.Transport) + " " + h.Address.String() }
+
+func (h Hop) sameHost(other Hop) bool { return h.Address.Addr() == other.Address.Addr() }
+
+// A Gate authenticates requests, and answers those that are the host's own
+// business, such as REGISTER.
+type Gate interface {
+	// Admit sees each request outside a dialog, and one within a dialog that comes
+	// from another host than the dialog did. It must not block, or call the adapter.
+	Admit(request *sipmap.Message, source Hop) Admission
+}
+
+// An Admission is a Gate's verdict. The zero value refuses with 403.
+type Admission struct {
+	// Sender is whom the request is from, whatever it claims.
+	Sender flows.Party
+	// Status, unless zero, answers the request in the machine's place, with Headers.
+	Status  flows.Status
+	Headers []sipmap.Header
+	// Commands go to the machine first, as LoggedOff does when a user de-registers.
+	Commands []procedures.Command
+}
+
+// A Locator finds clients and peer servers.
+type Locator interface {
+	// Locate says where a request that opens a dialog with a party goes. If it
+	// cannot, that request fails with 480. It must not block, or call the adapter.
+	Locate(party flows.Party) (Location, bool)
+}
+
+// A Location is where a party can be reached.
+type Location struct {
+	// Hop is where a client's REGISTER came from, or where a server listens.
+	Hop Hop `json:"hop"`
+	// Contact, unless empty, replaces the party's identity in the Request-URI.
+	Contact string `json:"contact,omitzero"`
+}
