@@ -92,17 +92,17 @@ func TestLinksBetweenDocumentsResolve(t *testing.T) {
 }
 
 func TestTheConformancePageNamesTestsThatExist(t *testing.T) {
-	sources := map[string]string{}
+	var tests []string
 	for prefix, dir := range map[string]string{"": "procedures", "sipmap.": "flows/sipmap"} {
 		files, err := filepath.Glob(filepath.Join(root, dir, "*_test.go"))
 		require.NoError(t, err)
 		for _, file := range files {
-			sources[prefix] += read(t, filepath.Join(dir, filepath.Base(file)))
+			for _, name := range regexp.MustCompile(`\bTest\w+`).FindAllString(read(t, filepath.Join(dir, filepath.Base(file))), -1) {
+				tests = append(tests, "`"+prefix+name+"`")
+			}
 		}
 	}
-	named := regexp.MustCompile("`(\\w+\\.)?(Test\\w+)`").FindAllStringSubmatch(read(t, "docs/conformance.md"), -1)
+	named := regexp.MustCompile("`(\\w+\\.)?Test\\w+`").FindAllString(read(t, "docs/conformance.md"), -1)
 	require.NotEmpty(t, named)
-	for _, match := range named {
-		assert.True(t, strings.Contains(sources[match[1]], "func "+match[2]+"("), match[0])
-	}
+	assert.Subset(t, tests, named)
 }

@@ -127,7 +127,7 @@ func checkTable(table flows.Table) error {
 	var known []string
 	for _, t := range tables.All {
 		if t.ID == "23.280/"+string(table) {
-			return fmt.Errorf("unknown table %q; did you mean %q?", table, t.ID) //nolint:staticcheck // ends as suggest.Hint does
+			return fmt.Errorf("unknown table %q; did you mean %q?", table, t.ID)
 		}
 		known = append(known, t.ID)
 	}

@@ -65,9 +65,11 @@ func (w *world) readKey(key []byte) {
 func (w *world) set(other *world) {
 	old := *w
 	*w = *other
-	w.nodes, w.done = append(old.nodes[:0], other.nodes...), append(old.done[:0], other.done...)
-	w.flight, w.copies = append(old.flight[:0], other.flight...), append(old.copies[:0], other.copies...)
+	w.nodes, w.done = refill(old.nodes, other.nodes), refill(old.done, other.done)
+	w.flight, w.copies = refill(old.flight, other.flight), refill(old.copies, other.copies)
 }
+
+func refill[T any](memory, with []T) []T { return append(memory[:0], with...) }
 
 // A moveKind is one way in which a world can go on. Schedules hold these words.
 type moveKind string

@@ -56,8 +56,8 @@ func (h *host) Locate(p flows.Party) (sipgoadapter.Location, bool) {
 	return *h.bob, true
 }
 
-func listen(t *testing.T, address string) net.Listener {
-	listener := must(net.Listen("tcp", address))
+func listen(t *testing.T) net.Listener {
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
 	t.Cleanup(func() { _ = listener.Close() })
 	return listener
 }
@@ -70,7 +70,7 @@ func newHost(t *testing.T) *host {
 	}))}
 	h.config = sipgoadapter.Config{
 		Machine: h.server, SIP: sipmap.Config{Party: h.server.Party()}, Gate: h, Locator: h, DialTLS: secure,
-		UDP: must(net.ListenPacket("udp", "127.0.0.1:0")), TCP: listen(t, "127.0.0.1:0"), TLS: tls.NewListener(listen(t, "127.0.0.1:0"), secure),
+		UDP: must(net.ListenPacket("udp", "127.0.0.1:0")), TCP: listen(t), TLS: tls.NewListener(listen(t), secure),
 		Logger: slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelDebug})),
 	}
 	h.adapter = must(sipgoadapter.New(h.config))
@@ -145,7 +145,7 @@ func TestTheAdapterConnectsToAContact(t *testing.T) {
 		sipgoadapter.TLS: "sip:bob@%v;transport=tcp", // TLS is never given up.
 	} {
 		t.Run(string(registered), func(t *testing.T) {
-			h, listener := newHost(t), listen(t, "127.0.0.1:0")
+			h, listener := newHost(t), listen(t)
 			if registered == sipgoadapter.TLS {
 				listener = tls.NewListener(listener, h.config.DialTLS)
 			}
@@ -169,7 +169,7 @@ func TestAContactOnAnotherHostIsNotFollowed(t *testing.T) {
 }
 
 func TestACalleeWhoCannotBeReachedFailsTheCallAtOnce(t *testing.T) {
-	h, closed := newHost(t), listen(t, "127.0.0.1:0")
+	h, closed := newHost(t), listen(t)
 	caller := h.dial(sipgoadapter.TCP)
 	for range 2 { // not registered, then not listening
 		caller.send(caller.invite(alice))
@@ -192,7 +192,8 @@ func TestDatagramsAreRepeatedAndRepeatsAbsorbed(t *testing.T) {
 		callee.respond(onward, flows.StatusOK)
 		callee.expect("ACK", "INVITE")
 	}
-	assert.Equal(t, caller.expect("200"), caller.expect("200"))
+	ok := caller.expect("200")
+	assert.Equal(t, ok, caller.expect("200"))
 }
 
 func TestACancelWaitsForAProvisionalResponse(t *testing.T) {

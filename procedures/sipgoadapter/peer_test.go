@@ -118,8 +118,8 @@ func following(earlier *sipmap.Message, method sipmap.Method, seq int) *sipmap.M
 	return m
 }
 
-func (p *peer) respond(request *sipmap.Message, status flows.Status, headers ...sipmap.Header) {
-	m := copied(request, sipmap.Message{Status: status, Phrase: status.Text(), Headers: headers})
+func (p *peer) respond(request *sipmap.Message, status flows.Status) {
+	m := copied(request, sipmap.Message{Status: status, Phrase: status.Text()})
 	if request.ToTag() == "" {
 		m.Set("To", request.Get("To")+";tag=callee")
 	}
