@@ -65,37 +65,47 @@ func (b *bench) pass(d time.Duration) {
 	}
 }
 
+// A script is the four flows of a private call: request, answer, release and its confirmation.
+type script struct {
+	request   flows.PrivateCallRequestFromClient
+	answer    flows.PrivateCallResponseFromClient
+	end       flows.PrivateCallEndRequest
+	confirmed flows.PrivateCallEndResponse
+}
+
+func newScript(caller, callee flows.UserID, offer flows.SDP) *script {
+	return &script{
+		flows.PrivateCallRequestFromClient{Caller: caller, Callee: callee, UseFloorControl: flows.Some(true), ImplicitFloorRequest: true, SDPOffer: offer},
+		flows.PrivateCallResponseFromClient{Caller: caller, Callee: callee, SDPAnswer: benchAnswer},
+		flows.PrivateCallEndRequest{Caller: caller, Callee: callee}, flows.PrivateCallEndResponse{Member: callee},
+	}
+}
+
 // establish sets up a private call, and returns the two legs.
-func (b *bench) establish(caller, callee flows.UserID) (in, out flows.LegID) {
+func (b *bench) establish(s *script) (in, out flows.LegID) {
 	in = b.newLeg()
-	out = b.handle(flows.Client(caller), in, &flows.PrivateCallRequestFromClient{
-		Caller: caller, Callee: callee, UseFloorControl: flows.Some(true), ImplicitFloorRequest: true, SDPOffer: benchOffer,
-	})[0].Leg
-	b.handle(flows.Client(callee), out, &flows.PrivateCallResponseFromClient{Caller: caller, Callee: callee, SDPAnswer: benchAnswer})
+	out = b.handle(flows.Client(s.request.Caller), in, &s.request)[0].Leg
+	b.handle(flows.Client(s.request.Callee), out, &s.answer)
 	return in, out
 }
 
-// privateCall is four messages: request, answer, release and its confirmation.
-func (b *bench) privateCall(caller, callee flows.UserID) {
-	in, out := b.establish(caller, callee)
-	b.handle(flows.Client(caller), in, &flows.PrivateCallEndRequest{Caller: caller, Callee: callee})
-	b.handle(flows.Client(callee), out, &flows.PrivateCallEndResponse{Member: callee})
+func (b *bench) privateCall(s *script) {
+	in, out := b.establish(s)
+	b.handle(flows.Client(s.request.Caller), in, &s.end)
+	b.handle(flows.Client(s.request.Callee), out, &s.confirmed)
 	b.pass(10 * time.Millisecond)
 }
 
 // fill establishes calls between distinct users, from user 2 on.
 func (b *bench) fill(calls int) {
 	for i := 1; i <= calls; i++ {
-		b.establish(numberedUser(2*i), numberedUser(2*i+1))
+		b.establish(newScript(numberedUser(2*i), numberedUser(2*i+1), benchOffer))
 	}
 }
 
 // privateInvite is the INVITE that a client sends for the call of BenchmarkPrivateCall.
 func privateInvite(tb testing.TB) []byte {
-	caller, callee := numberedUser(0), numberedUser(1)
-	invite := must(sipmap.Encode(flows.Message{Flow: &flows.PrivateCallRequestFromClient{
-		Caller: caller, Callee: callee, UseFloorControl: flows.Some(true), ImplicitFloorRequest: true, SDPOffer: benchOffer,
-	}}))(tb)
+	invite := must(sipmap.Encode(flows.Message{Flow: &newScript(numberedUser(0), numberedUser(1), benchOffer).request}))(tb)
 	return must(siptext.Marshal(invite))(tb)
 }
 
@@ -116,9 +126,12 @@ func BenchmarkPrivateCall(b *testing.B) {
 		b.Run(fmt.Sprintf("others=%d", others), func(b *testing.B) {
 			bench, caller, callee := newBench(b, 2*others+2), numberedUser(0), numberedUser(1)
 			bench.fill(others)
+			// Two offers take turns, since the server would not read one and the same twice.
+			other := media.Capabilities{}.Offer(media.OfferOptions{FloorControl: true, ImplicitFloorRequest: true, Version: 1})
+			scripts := [2]*script{newScript(caller, callee, benchOffer), newScript(caller, callee, other)}
 			b.ReportAllocs()
 			for b.Loop() {
-				bench.privateCall(caller, callee)
+				bench.privateCall(scripts[bench.legs%2])
 			}
 			require.Equal(b, others, bench.server.Stats().Calls)
 		})
@@ -145,11 +158,14 @@ func BenchmarkGroupCallSetUp(b *testing.B) {
 			bench, caller := newBench(b, members), numberedUser(0)
 			empty := must(bench.server.Snapshot())(b)
 			answers := groupAnswers(b, members)
+			var fanOut time.Duration
 			b.ReportAllocs()
 			for b.Loop() {
+				fanOut -= b.Elapsed()
 				invitations := bench.handle(flows.Client(caller), bench.newLeg(), &flows.GroupCallRequestFromClient{
 					Caller: caller, Group: yard, ImplicitFloorRequest: true, SDPOffer: benchOffer,
 				})
+				fanOut += b.Elapsed()
 				for i := range invitations {
 					bench.handle(invitations[i].To, invitations[i].Leg, &answers[i])
 				}
@@ -159,6 +175,7 @@ func BenchmarkGroupCallSetUp(b *testing.B) {
 				b.StartTimer()
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*members), "ns/member")
+			b.ReportMetric(float64(fanOut.Nanoseconds())/float64(b.N*members), "of-which-inviting")
 		})
 	}
 }
@@ -181,4 +198,9 @@ func BenchmarkPrivateCallMemory(b *testing.B) {
 		b.ReportMetric(float64(len(benchOnward)+len(benchAnswer)), "of-which-SDP")
 		require.Equal(b, calls, bench.server.Stats().Calls)
 	}
+}
+
+func TestAPrivateCallAllocatesLittle(t *testing.T) {
+	bench, script := newBench(t, 2), newScript(numberedUser(0), numberedUser(1), benchOffer)
+	require.LessOrEqual(t, testing.AllocsPerRun(1000, func() { bench.privateCall(script) }), 35.0)
 }

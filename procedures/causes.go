@@ -70,7 +70,10 @@ func forbidden(reason flows.Reason) flows.Cause {
 
 // unauthorised refuses a request for an urgency (TS 24.379 6.3.3.1.14).
 func unauthorised(u Urgency) flows.Cause {
-	return forbidden(flows.Reason(u.String() + " call not authorised"))
+	if u == ImminentPeril {
+		return forbidden("imminent-peril call not authorised")
+	}
+	return forbidden("emergency call not authorised")
 }
 
 // warned is the cause of an acceptance that carries the first of warnings that is set.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"hash/fnv"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -81,9 +82,24 @@ func idPrefix(p flows.Party) string {
 func (e *engine) begin(ctx context.Context, now time.Time) { e.ctx, e.now = ctx, now }
 
 func (e *engine) finish() Output {
-	out := e.out
-	e.ctx, e.out = nil, Output{}
-	return out
+	e.ctx = nil
+	return Output{handOver(&e.out.Messages), handOver(&e.out.Events)}
+}
+
+// handOver empties a list for the host to own. A short one is copied, so that it
+// takes one allocation of its own size and its room serves the next input.
+func handOver[T any](list *[]T) (all []T) {
+	const short = 16
+	switch {
+	case len(*list) == 0 && cap(*list) <= short:
+	case cap(*list) > short:
+		all, *list = *list, nil
+	default:
+		all = slices.Clone(*list)
+		clear(*list)
+		*list = (*list)[:0]
+	}
+	return all
 }
 
 // finishCommand ends a call of Do.

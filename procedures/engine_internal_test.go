@@ -76,3 +76,24 @@ func TestLegTableAgreesWithAMap(t *testing.T) {
 		require.Len(t, slices.DeleteFunc(inOrder(want), func(l *leg) bool { return l.Peer != peers[0] }), listed)
 	}
 }
+
+// Peers may use one name for their legs, and the ring grows while it is wrapped.
+func TestRecentLegsAgreeWithAList(t *testing.T) {
+	random, now := rand.New(rand.NewPCG(1, 2)), time.Unix(0, 0)
+	var (
+		recent recentLegs
+		want   []recentLeg
+	)
+	for step := range 5000 {
+		leg := route{flows.Client(flows.UserID(rune('a' + random.IntN(3)))), flows.LegID(rune('a' + random.IntN(20)))}
+		known := slices.ContainsFunc(want, func(r recentLeg) bool { return r.route == leg })
+		require.Equal(t, known, recent.has(leg))
+		if recent.add(leg, now, time.Minute); !known {
+			want = append(want, recentLeg{leg, now.Add(time.Minute)})
+		}
+		now = now.Add(time.Duration(random.IntN(20-step/300)) * time.Second)
+		recent.forget(now)
+		want = slices.DeleteFunc(want, func(r recentLeg) bool { return !r.Until.After(now) })
+		require.Equal(t, want, recent.all())
+	}
+}

@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
@@ -74,6 +75,11 @@ type Target struct {
 	Group flows.GroupID `json:"group,omitempty"`
 	Alias flows.Alias   `json:"alias,omitempty"`
 	User  flows.UserID  `json:"user,omitempty"`
+}
+
+// String returns whichever identities are set, with a space between them.
+func (t Target) String() string {
+	return strings.Join(strings.Fields(string(t.Group)+" "+string(t.Alias)+" "+string(t.User)), " ")
 }
 
 // UrgentState is an emergency or imminent peril state, which outlives its call.

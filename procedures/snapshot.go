@@ -101,7 +101,7 @@ func (l *leg) id() serial     { return l.Serial }
 func (r *request) id() serial { return r.Serial }
 
 func (e *engine) save() savedEngine {
-	saved := savedEngine{Serials: e.serials, Legs: e.allLegs(), Recent: slices.Clone(e.recent.queue)}
+	saved := savedEngine{Serials: e.serials, Legs: e.allLegs(), Recent: e.recent.all()}
 	for _, waiting := range e.requests {
 		saved.Requests = append(saved.Requests, waiting...)
 	}
