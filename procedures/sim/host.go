@@ -68,13 +68,16 @@ func (h *host) addRegistry(ctx context.Context, p *plan, party int) error {
 			definitions, own = append(definitions, p.aliases[i].Rules), append(own, i)
 		}
 	}
-	registry, err := alias.NewRegistry(alias.Config{Definitions: alias.Define(definitions...), Store: hostStore{h, len(h.Stores)}})
+	rules, store := alias.Define(definitions...), alias.NewMemoryStore()
+	registry, err := alias.NewRegistry(alias.Config{Definitions: rules, Store: hostStore{h, len(h.Stores)}})
 	if err != nil {
 		return err
 	}
-	h.Stores, h.registries = append(h.Stores, alias.NewMemoryStore()), append(h.registries, registry)
+	h.Stores, h.registries = append(h.Stores, store), append(h.registries, registry)
+	// On the bare store an activation takes constant time. The rules have just passed.
+	direct, _ := alias.NewRegistry(alias.Config{Definitions: rules, Store: store})
 	for _, i := range own {
-		if err := activate(ctx, epoch, registry, flows.AliasHolders{Alias: p.aliases[i].ID, Users: p.aliases[i].Holders}); err != nil {
+		if err := activate(ctx, epoch, direct, flows.AliasHolders{Alias: p.aliases[i].ID, Users: p.aliases[i].Holders}); err != nil {
 			return place{sectionAliases, i}.wrap(err)
 		}
 	}

@@ -67,6 +67,8 @@ func (a *Adapter) receiveRequest(request *sip.Request, m *sipmap.Message, source
 func (a *Adapter) receiveAck(request *sip.Request, m *sipmap.Message, source Hop, invite *served, d *dialog) {
 	switch {
 	case invite == nil || !invite.source.sameHost(source):
+	case invite.repeat != nil && invite.source.Transport != UDP:
+		invite.stop() // The INVITE cannot come again.
 	case invite.repeat != nil:
 		invite.acknowledge()
 	default:

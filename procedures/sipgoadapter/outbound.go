@@ -147,7 +147,7 @@ func (a *Adapter) receiveResponse(m *sipmap.Message, source Hop) {
 	s.stop()
 	s.answered, s.cancel = true, nil
 	switch {
-	case id.Method != sipmap.MethodInvite:
+	case id.Method != sipmap.MethodInvite, final && source.Transport != UDP: // A repeated 2xx finds its dialog.
 		forget(&a.sent, id)
 	case final || s.linger != nil:
 		s.linger = a.after(sip.Timer_M, func() { forget(&a.sent, id) })
