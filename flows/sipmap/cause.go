@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -44,21 +45,41 @@ func writeWarnings(w *signal, cause flows.Cause, from flows.Party) {
 	}
 	if cause.Reason != "" && string(cause.Reason) != words {
 		quoted := quote(string(cause.Reason))
-		if code, _ := cutCode(quoted); code != 0 {
+		if code, _ := cutCode(quoted[1 : len(quoted)-1]); code != 0 {
 			quoted = `"\` + quoted[1:] // An escaped digit starts no code.
 		}
 		w.Add("Warning", prefix+quoted)
 	}
 }
 
-// cutCode parts the quoted text of a warning into its MCPTT code and its words.
-func cutCode(quoted string) (flows.Warning, string) {
-	if len(quoted) >= 5 && quoted[0] == '"' && (quoted[4] == ' ' || quoted[4] == '"') {
-		if code, err := strconv.ParseUint(quoted[1:4], 10, 16); err == nil && code >= 100 {
-			return flows.Warning(code), strings.TrimSpace(unquote(quoted)[3:])
+// warningText is the text of a warning (RFC 3261 20.43), with its escapes. The
+// text is found even if a sender leaves out the quotes, or writes on after them.
+func warningText(warning string) string {
+	_, text, quoted := strings.Cut(warning, `"`)
+	if !quoted {
+		fields := strings.Fields(warning)
+		return strings.Join(fields[min(2, len(fields)):], " ")
+	}
+	for i := 0; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case '"':
+			return text[:i]
 		}
 	}
-	return 0, unquote(quoted)
+	return text
+}
+
+// cutCode parts the escaped text of a warning into its MCPTT code and its words.
+func cutCode(text string) (flows.Warning, string) {
+	words := unquote(`"` + text + `"`)
+	if end := strings.IndexFunc(text+" ", unicode.IsSpace); end == 3 {
+		if code, err := strconv.ParseUint(text[:end], 10, 16); err == nil && code >= 100 {
+			return flows.Warning(code), strings.TrimSpace(words[end:])
+		}
+	}
+	return 0, words
 }
 
 func readCause(w *signal) flows.Cause {
@@ -67,11 +88,10 @@ func readCause(w *signal) flows.Cause {
 		coded, free, why string
 	)
 	for _, warning := range w.Values("Warning") {
-		_, quoted, found := strings.Cut(warning, `"`)
-		if !found || w.IsRequest() || !strings.HasSuffix(quoted, `"`) {
-			continue
+		if w.IsRequest() {
+			break
 		}
-		if code, words := cutCode(`"` + quoted); code == 0 {
+		if code, words := cutCode(warningText(warning)); code == 0 {
 			free = cmp.Or(free, words)
 		} else if cause.Warning == 0 {
 			cause.Warning, coded = code, words

@@ -87,3 +87,23 @@ func TestTablesWithNoForm(t *testing.T) {
 		"10.6.2.2.24", "10.6.2.2.25", "10.16.2.1", "10.16.2.2", "10.19.2.18", "10.19.2.19", "floor-granted", "floor-taken",
 	}, none)
 }
+
+func TestAWarningIsReadHoweverItIsWritten(t *testing.T) {
+	coded := flows.Cause{Status: flows.StatusForbidden, Warning: 145, Reason: "nobody there"}
+	for warning, want := range map[string]flows.Cause{
+		`399 example.org "145 nobody there"`:             coded,
+		`399 example.org "145 nobody there" (trunk 2)`:   coded,
+		`399 example.org "145 nobody there`:              coded,
+		`399 example.org 145 nobody there`:               coded,
+		"399\u00a0example.org \"145\u00a0nobody there\"": coded,
+		`399 example.org "say \"no\"" twice`:             {Status: flows.StatusForbidden, Reason: `say "no"`},
+		`399 example.org "1450 lines down"`:              {Status: flows.StatusForbidden, Reason: "1450 lines down"},
+		`399`:                                            {Status: flows.StatusForbidden},
+	} {
+		refusal := parse(t, "SIP/2.0 403 Forbidden\r\nFrom: <sip:ines@example.org>;tag=1\r\nTo: <sip:mcptt@example.org>\r\n"+
+			"Call-ID: 1\r\nCSeq: 1 INVITE\r\nWarning: "+warning+"\r\nContent-Length: 0\r\n\r\n")
+		read, err := sipmap.Decode(refusal, sipmap.Limits{})
+		require.NoError(t, err, warning)
+		assert.Equal(t, want, read[0].Cause, warning)
+	}
+}

@@ -31,6 +31,8 @@ func TestMistakesGiveLineAndCause(t *testing.T) {
 		"title: a\ntitle: b":                    `:2: "title" is given twice, first on line 1`,
 		"users:\n\tines: {}":                    ":2: not YAML: found character that cannot start any token (indent with spaces",
 		"users: {}\ntitle: Z\xfcrich":           ":2: the text is not UTF-8",
+		"# a\ntitle:\u00a0a\nusers: {}":         ":2: not YAML: a no-break space",
+		"```yaml\nusers: {}":                    ":1: not YAML: found character",
 		"users: {}\ntitle: a\x1b":               ":2: control character U+001B",
 		"\nlatancy: 1s":                         `:2: unknown key "latancy" in the scenario; did you mean "latency"?`,
 		"latency: 10":                           `:1: latency: want a time with its unit`,

@@ -92,7 +92,7 @@ func parse(data []byte) (*yaml.Node, Mistake) {
 		case errors.Is(err, io.EOF):
 			return root, Mistake{}
 		case err != nil:
-			return nil, syntaxMistake(err)
+			return nil, syntaxMistake(err, data)
 		case next.Content[0].Tag == "!!null":
 		case root != nil:
 			return nil, Mistake{next.Line, errors.New("a second document starts here; a file holds one")}
@@ -102,7 +102,13 @@ func parse(data []byte) (*yaml.Node, Mistake) {
 	}
 }
 
-func syntaxMistake(err error) Mistake {
+// pastedSpace finds a no-break space where YAML wants a plain one, as in text copied from a web page.
+var pastedSpace = regexp.MustCompile(`(?m)^(?: *-?|[^#"'\n]*:)\x{a0}`)
+
+func syntaxMistake(err error, data []byte) Mistake {
+	if at := pastedSpace.FindIndex(data); at != nil {
+		return Mistake{1 + bytes.Count(data[:at[0]], []byte("\n")), errors.New("not YAML: a no-break space (U+00A0) stands for a space")}
+	}
 	text, line := err.Error(), 1
 	if m := syntaxError.FindStringSubmatch(text); m != nil {
 		text = text[len(m[0]):]
@@ -110,6 +116,7 @@ func syntaxMistake(err error) Mistake {
 	}
 	if strings.Contains(text, "cannot start any token") {
 		text += " (indent with spaces, not tabs, and quote text that starts with @, % or `)"
+		line = max(line, 1) // The parser does not name the first line.
 	}
 	return Mistake{line, errors.New("not YAML: " + text)}
 }
