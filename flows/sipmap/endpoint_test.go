@@ -216,3 +216,30 @@ func TestAVersion1SnapshotOpens(t *testing.T) {
 	require.NoError(t, c.endpoint.Restore(kept))
 	assert.Equal(t, []string{"INFO"}, starts(c.receive(foreign("ACK", 20, c.toTag, "")).Replies))
 }
+
+func TestACancelThatCrossesTheGroupsNameIsConfirmed(t *testing.T) {
+	client := must(sipmap.NewEndpoint(sipmap.Config{Party: flows.Client(alice)}))
+	controller := must(sipmap.NewEndpoint(sipmap.Config{Party: server}))
+	carry := func(to *sipmap.Endpoint, sender flows.Party, out []sipmap.Outgoing) (read []flows.Message) {
+		for _, o := range out {
+			read = append(read, must(to.Decode(sender, overWire(t, o.Message))).Flows...)
+		}
+		return read
+	}
+	up := func(f flows.Flow) []sipmap.Outgoing {
+		return must(client.Encode(flows.Message{To: server, Leg: "leg-1", Flow: f}))
+	}
+	down := func(f flows.Flow, cause flows.Cause) []flows.Message {
+		return carry(client, server, must(controller.Encode(flows.Message{To: flows.Client(alice), Leg: "leg-1", Flow: f, Cause: cause})))
+	}
+	invited := []flows.UserID{bob, carol}
+
+	carry(controller, flows.Client(alice), up(&flows.AdHocGroupCallRequestFromClient{Caller: alice, Users: invited, SDPOffer: offer}))
+	cancel := up(&flows.PrivateCallCancelRequest{Caller: alice, Users: invited})
+	down(&flows.AdHocGroupCallRequestReturn{Caller: alice, Group: yard, Result: flows.Success}, flows.Cause{})
+	carry(controller, flows.Client(alice), cancel)
+	confirmed := down(&flows.GroupCallLeaveResponseToClient{Member: alice, Group: yard}, flows.Cause{Status: flows.StatusRequestTerminated})
+
+	require.Len(t, confirmed, 1)
+	assert.Equal(t, &flows.PrivateCallCancelResponse{Users: invited}, confirmed[0].Flow)
+}

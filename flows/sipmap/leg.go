@@ -109,6 +109,15 @@ func (l *leg) inward(p flows.Profile) *situation {
 	return &situation{profile: p, from: l.Peer, to: l.Local, leg: l.About, trunk: l.isTrunk(), sdp: l.RemoteSDP}
 }
 
+// learn notes what the peer's response says of the call. A withdrawal that has
+// crossed it named the list, and its confirmation must too.
+func (l *leg) learn(response *item) {
+	list := l.About.Users
+	if l.About.learn(response, l.Peer); l.Ending != "" {
+		l.About.Users = list
+	}
+}
+
 // repeats reports whether the peer has used a CSeq before, and notes it.
 func (l *leg) repeats(seq uint32) bool {
 	const remembered = 32

@@ -80,7 +80,7 @@ func (e *Endpoint) progressed(l *leg, t *transaction, w *signal) {
 	}
 	l.Call, l.RemoteSDP = cmp.Or(x.callOf(w), l.Call), cmp.Or(w.sdp, l.RemoteSDP)
 	if it, err := x.read(w); err == nil {
-		l.About.learn(it, l.Peer)
+		l.learn(it)
 		e.deliver(l, it)
 	}
 }
@@ -123,7 +123,7 @@ func (e *Endpoint) inviteAccepted(l *leg, t *transaction, w *signal) {
 	it := e.outcome(l, t, w)
 	l.RemoteSDP = cmp.Or(w.sdp, l.RemoteSDP)
 	if l.granted(t, false); t.Opens {
-		l.About.learn(it, l.Peer)
+		l.learn(it)
 	}
 	e.deliver(l, it)
 	if !l.isCall() { // A server that took a resolution for a call.
