@@ -47,7 +47,7 @@ func ExampleDocument_Marshal() {
 
 func ExampleRead() {
 	body := strings.NewReader("<mcpttinfo>" + strings.Repeat(" ", 5000) + "</mcpttinfo>")
-	_, err := mcpttinfo.Read(body, mcpttinfo.Limits{MaxBytes: 4096})
+	_, err := mcpttinfo.Read(body, mcpttinfo.Limits{MaxSize: 4096})
 	fmt.Println(errors.Is(err, mcpttinfo.ErrLimit), err)
-	// Output: true limit exceeded: the size is over 4096 bytes (MaxBytes)
+	// Output: true limit exceeded: the size is over 4096 bytes (MaxSize)
 }

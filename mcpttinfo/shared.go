@@ -4,7 +4,7 @@ import "github.com/mcptt/mcptt/internal/xmlbody"
 
 // Limits bounds what a reader accepts. A field left zero takes its default.
 //
-//	MaxBytes int // size of the input; 8 MiB
+//	MaxSize  int // size of the input; 8 MiB
 //	MaxDepth int // nesting of elements; 64
 //	MaxNodes int // elements and attributes together; 250,000
 type Limits = xmlbody.Limits

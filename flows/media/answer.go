@@ -32,7 +32,7 @@ type AnswerOptions struct {
 // channel, with no parameter that was not offered but mc_ssrc. Every other
 // stream gets port 0.
 //
-// The error matches [ErrNotAcceptable], [ErrMalformed] or [ErrTooLarge].
+// The error matches [ErrNotAcceptable], [ErrMalformed] or [ErrLimit].
 func (c Capabilities) Answer(offer flows.SDP, options AnswerOptions) (flows.SDP, error) {
 	var offerSpace, farSpace viewSpace
 	var err error

@@ -8,7 +8,7 @@ import (
 
 // CheckAnswer reports whether answer can be read, within the default [Limits],
 // and accepts speech in a codec that offer has. The error matches
-// [ErrNotAcceptable], [ErrMalformed] or [ErrTooLarge].
+// [ErrNotAcceptable], [ErrMalformed] or [ErrLimit].
 func CheckAnswer(offer, answer flows.SDP) error { return new(AnswerChecker).Check(offer, answer) }
 
 // An AnswerChecker is [CheckAnswer] for a server. It does not read an offer again

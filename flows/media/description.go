@@ -14,8 +14,8 @@ import (
 var (
 	// ErrMalformed means that the text cannot be read as SDP.
 	ErrMalformed = errors.New("media: malformed SDP")
-	// ErrTooLarge means that the text is longer than [Limits] allow.
-	ErrTooLarge = errors.New("media: SDP too large")
+	// ErrLimit means that the text is longer than [Limits] allow.
+	ErrLimit = errors.New("media: SDP too large")
 	// ErrNotAcceptable means that the two sides have no speech codec in common.
 	// In SIP it is status 488.
 	ErrNotAcceptable = errors.New("media: no acceptable speech")
@@ -37,7 +37,7 @@ func (l Limits) check(text flows.SDP) error {
 		l.MaxSize = DefaultMaxSize
 	}
 	if len(text) > l.MaxSize {
-		return fmt.Errorf("%w: %d bytes, and Limits.MaxSize is %d", ErrTooLarge, len(text), l.MaxSize)
+		return fmt.Errorf("%w: %d bytes, and Limits.MaxSize is %d", ErrLimit, len(text), l.MaxSize)
 	}
 	return nil
 }
@@ -113,7 +113,7 @@ type Floor struct {
 // Parse reads a description within the default [Limits]. It forgives what real
 // senders do, such as lines out of order, a missing line end or a misspelt floor
 // parameter, and lists that in [Description.Findings]. The error matches
-// [ErrMalformed] or [ErrTooLarge].
+// [ErrMalformed] or [ErrLimit].
 func Parse(text flows.SDP) (*Description, error) { return Limits{}.Parse(text) }
 
 // Parse is like the function [Parse], within these limits.

@@ -130,7 +130,7 @@ func TestMalformed(t *testing.T) {
 
 func TestSizeLimitCanBeRaised(t *testing.T) {
 	large := handsetOffer + lines("a=x:"+strings.Repeat("y", media.DefaultMaxSize))
-	for limits, want := range map[media.Limits]error{{}: media.ErrTooLarge, {MaxSize: len(large) - 1}: media.ErrTooLarge, {MaxSize: len(large)}: nil} {
+	for limits, want := range map[media.Limits]error{{}: media.ErrLimit, {MaxSize: len(large) - 1}: media.ErrLimit, {MaxSize: len(large)}: nil} {
 		c := media.Capabilities{Limits: limits}
 		_, err := limits.Parse(large)
 		assert.ErrorIs(t, err, want)

@@ -13,7 +13,7 @@ import (
 // kept. The request for the floor is not, being the caller's own. The addresses
 // are the offerer's unless c has an Address.
 //
-// The error matches [ErrNotAcceptable], [ErrMalformed] or [ErrTooLarge].
+// The error matches [ErrNotAcceptable], [ErrMalformed] or [ErrLimit].
 func (c Capabilities) Narrow(offer flows.SDP) (flows.SDP, error) {
 	var space viewSpace
 	v, err := c.Limits.read(offer, &space)

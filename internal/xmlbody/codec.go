@@ -40,7 +40,7 @@ func (c *Codec[T]) Parse(data []byte, limits Limits) (*T, error) {
 }
 
 func (r *Reader) load(data []byte, limits Limits) *Error {
-	if len(data) > limits.MaxBytes {
+	if len(data) > limits.MaxSize {
 		return limits.tooLarge()
 	}
 	r.spaceBudget = limits.spaceBudget()

@@ -73,7 +73,7 @@ func (r *Reader) ownSpace(n *Node, space string) string {
 		return r.Own(space)
 	}
 	if r.err == nil {
-		r.err = r.fault(n, ErrLimit, "with its namespace names, unknown content is over four times the size limit (MaxBytes)")
+		r.err = r.fault(n, ErrLimit, "with its namespace names, unknown content is over four times the size limit (MaxSize)")
 	}
 	return ""
 }

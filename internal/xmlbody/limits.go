@@ -8,14 +8,14 @@ import (
 
 // Limits bounds what a reader accepts. A field that is not positive takes its default.
 type Limits struct {
-	MaxBytes int // size of the input; default 8 MiB
+	MaxSize  int // size of the input; default 8 MiB
 	MaxDepth int // nesting of elements; default 64
 	MaxNodes int // elements and attributes together; default 250,000
 }
 
 // The defaults of [Limits].
 const (
-	DefaultMaxBytes = 8 << 20
+	DefaultMaxSize  = 8 << 20
 	DefaultMaxDepth = 64
 	DefaultMaxNodes = 250_000
 )
@@ -28,8 +28,8 @@ const (
 )
 
 func (l Limits) withDefaults() Limits {
-	if l.MaxBytes <= 0 {
-		l.MaxBytes = DefaultMaxBytes
+	if l.MaxSize <= 0 {
+		l.MaxSize = DefaultMaxSize
 	}
 	if l.MaxDepth <= 0 {
 		l.MaxDepth = DefaultMaxDepth
@@ -44,11 +44,11 @@ func (l Limits) withDefaults() Limits {
 // carries its own, so a small document could otherwise grow a hundredfold.
 func (l Limits) spaceBudget() int {
 	const factor = 4
-	return factor * min(max(l.MaxBytes, DefaultMaxBytes), math.MaxInt/factor)
+	return factor * min(max(l.MaxSize, DefaultMaxSize), math.MaxInt/factor)
 }
 
 func (l Limits) tooLarge() *Error {
-	return &Error{Err: ErrLimit, Message: fmt.Sprintf("the size is over %d bytes (MaxBytes)", l.MaxBytes)}
+	return &Error{Err: ErrLimit, Message: fmt.Sprintf("the size is over %d bytes (MaxSize)", l.MaxSize)}
 }
 
 func (l Limits) tooDeep(line int) *Error {
@@ -61,6 +61,6 @@ func (l Limits) tooMany(line int) *Error {
 
 // readAll reads at most one byte past the size limit, which is enough to refuse the input.
 func (l Limits) readAll(r io.Reader) ([]byte, error) {
-	most := min(int64(l.withDefaults().MaxBytes), math.MaxInt64-1)
+	most := min(int64(l.withDefaults().MaxSize), math.MaxInt64-1)
 	return io.ReadAll(io.LimitReader(r, most+1))
 }

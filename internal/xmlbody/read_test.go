@@ -150,9 +150,9 @@ func TestLimits(t *testing.T) {
 	const input = "<a x='1'><b><c/></b></a>"
 	for _, prefix := range []string{"", "<!-- on etree -->"} {
 		data := []byte(prefix + input)
-		_, err := sampleCodec.Parse(data, Limits{MaxBytes: len(data), MaxDepth: 3, MaxNodes: 4})
+		_, err := sampleCodec.Parse(data, Limits{MaxSize: len(data), MaxDepth: 3, MaxNodes: 4})
 		require.NoError(t, err)
-		for name, limits := range map[string]Limits{"MaxBytes": {MaxBytes: len(data) - 1}, "MaxDepth": {MaxDepth: 2}, "MaxNodes": {MaxNodes: 3}} {
+		for name, limits := range map[string]Limits{"MaxSize": {MaxSize: len(data) - 1}, "MaxDepth": {MaxDepth: 2}, "MaxNodes": {MaxNodes: 3}} {
 			_, err := sampleCodec.Parse(data, limits)
 			assert.ErrorIs(t, err, ErrLimit)
 			assert.ErrorContains(t, err, name)
@@ -185,7 +185,7 @@ func (e *endless) Read(p []byte) (int, error) {
 
 func TestReadStopsAtTheLimit(t *testing.T) {
 	var stream endless
-	_, err := sampleCodec.Read(&stream, Limits{MaxBytes: 1000})
+	_, err := sampleCodec.Read(&stream, Limits{MaxSize: 1000})
 	assert.ErrorIs(t, err, ErrLimit)
 	assert.Equal(t, 1001, stream.taken)
 

@@ -103,7 +103,7 @@ func (t *tokenReader) element(start xml.StartElement, depth int) (Element, error
 		if err != nil {
 			return e, err
 		}
-		if t.decoder.InputOffset()-t.from > int64(t.limits.MaxBytes) {
+		if t.decoder.InputOffset()-t.from > int64(t.limits.MaxSize) {
 			return e, t.limits.tooLarge()
 		}
 		switch token := token.(type) {

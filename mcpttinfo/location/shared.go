@@ -4,7 +4,7 @@ import "github.com/mcptt/mcptt/internal/xmlbody"
 
 // These are the types of the same names in package mcpttinfo, which describes their fields.
 type (
-	// Limits bounds what a reader accepts: MaxBytes, MaxDepth and MaxNodes. Zero takes the default.
+	// Limits bounds what a reader accepts: MaxSize, MaxDepth and MaxNodes. Zero takes the default.
 	Limits = xmlbody.Limits
 	// Finding is a departure from the schema that a reader forgave: Line, Element and Message.
 	Finding = xmlbody.Finding
