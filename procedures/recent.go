@@ -27,7 +27,9 @@ type recentLeg struct {
 func (r *recentLegs) len() int { return r.count }
 
 // all lists the legs, oldest first.
-func (r *recentLegs) all() []recentLeg { return slices.Concat(r.ring[r.first:], r.ring[:r.first])[:r.count] }
+func (r *recentLegs) all() []recentLeg {
+	return slices.Concat(r.ring[r.first:], r.ring[:r.first])[:r.count]
+}
 
 func (r *recentLegs) has(leg route) bool {
 	peer, ok := r.peers[leg.Leg]
