@@ -42,6 +42,6 @@
 //		}
 //	}
 //
-// The example runs this loop, and procedures.Runner is the same thing
-// ready-made.
+// The example of package procedures runs this loop, and procedures.Runner is
+// the same thing ready-made.
 package mcptt

@@ -7,39 +7,61 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/procedures"
 )
 
-// Alice calls Bob. A slice is the network.
+// The host's loop, around a server that is asked for one private call.
 func Example() {
-	ctx, now := context.Background(), time.Now()
-	server, err := procedures.NewNode(procedures.NodeConfig{})
+	machine, err := procedures.NewNode(procedures.NodeConfig{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	machines := map[flows.Party]procedures.Machine{server.Party(): server}
-	for _, user := range []flows.UserID{"sip:alice@example.org", "sip:bob@example.org"} {
-		if machines[flows.Client(user)], err = procedures.NewClient(procedures.ClientConfig{User: user}); err != nil {
-			log.Fatal(err)
-		}
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+
+	received, commands := make(chan flows.Message, 1), make(chan procedures.Command)
+	received <- flows.Message{
+		From: flows.Client("sip:alice@example.org"), // whom the transport has authenticated
+		To:   machine.Party(),
+		Leg:  "leg-1",
+		Flow: &flows.PrivateCallRequestFromClient{
+			Caller:          "sip:alice@example.org",
+			Callee:          "sip:bob@example.org",
+			UseFloorControl: flows.Some(true),
+			SDPOffer:        media.Capabilities{}.Offer(media.OfferOptions{FloorControl: true}),
+		},
+	}
+	act := func(event procedures.Event) { fmt.Printf("%T\n", event) }
+	send := func(m flows.Message) {
+		fmt.Println("to", m.To.ID, m.Flow.Table().Name())
+		stop()
 	}
 
-	out, err := machines[flows.Client("sip:alice@example.org")].Do(ctx, now, procedures.CallPrivate{To: "sip:bob@example.org"})
-	if err != nil {
-		log.Fatal(err)
-	}
-	for queue := out.Messages; len(queue) > 0; queue = queue[1:] {
-		m := queue[0]
-		out := machines[m.To].Handle(ctx, now, m)
-		for _, event := range out.Events {
-			if call, ok := event.(procedures.CallEstablished); ok {
-				fmt.Println(call.Kind, "call established at", m.To.ID)
-			}
+	for {
+		var alarm <-chan time.Time
+		if due, ok := machine.Deadline(); ok {
+			alarm = time.After(time.Until(due))
 		}
-		queue = append(queue, out.Messages...)
+		var out procedures.Output
+		select {
+		case m := <-received:
+			out = machine.Handle(ctx, time.Now(), m)
+		case c := <-commands:
+			if out, err = machine.Do(ctx, time.Now(), c); err != nil {
+				log.Print(err)
+			}
+		case now := <-alarm:
+			out = machine.Advance(ctx, now)
+		case <-ctx.Done():
+			return
+		}
+		for _, event := range out.Events {
+			act(event)
+		}
+		for _, m := range out.Messages {
+			send(m)
+		}
 	}
-	// Output:
-	// private call established at sip:bob@example.org
-	// private call established at sip:server@mcptt.invalid
-	// private call established at sip:alice@example.org
+	// Output: to sip:bob@example.org MCPTT private call request
 }
