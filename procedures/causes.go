@@ -68,7 +68,8 @@ func forbidden(reason flows.Reason) flows.Cause {
 	return flows.Cause{Status: flows.StatusForbidden, Reason: reason}
 }
 
-// unauthorised refuses a request for an urgency (TS 24.379 6.3.3.1.14).
+// unauthorised refuses a request for an urgency (TS 24.379 6.3.3.1.14). Its words
+// are constants, because the checks of every call evaluate it.
 func unauthorised(u Urgency) flows.Cause {
 	if u == ImminentPeril {
 		return forbidden("imminent-peril call not authorised")

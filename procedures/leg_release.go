@@ -83,10 +83,12 @@ func (l *leg) sendRelease() {
 	var s elements.Set
 	l.fill(&s)
 	s.Reason = l.Reason
-	m := l.send(t, &s)
-	if m.Cause = because(l.Reason); l.Group == "" && l.CalledAlias != "" && traits[l.Opening].family != oneToOneCall {
-		m.Flow = elements.Build(t, flows.Extended, &s) // Like its request, it cannot do without the alias.
+	profile := l.e.Profile
+	if l.Group == "" && l.CalledAlias != "" && traits[l.Opening].family != oneToOneCall {
+		profile = flows.Extended // Like its request, it cannot do without the alias.
 	}
+	m := l.e.post(l.route, elements.Build(t, profile, &s))
+	m.Call, m.Cause = l.Call, because(l.Reason)
 }
 
 // releaseTable is the flow that ends this leg from our side. There is none for

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
-	"maps"
 	"strconv"
 	"sync"
 	"time"
@@ -76,20 +75,22 @@ func (r *registrar) locate(user flows.UserID) (sipgoadapter.Location, bool) {
 	return b.Location, time.Now().Before(b.Until)
 }
 
-// expireWith reports the registrations that have run out, every second from now on. Nil stops that.
+// expireWith reports the registrations that have run out, every second until stopExpiring.
 func (r *registrar) expireWith(report func(flows.UserID)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if report == nil {
-		r.expiry.Stop()
-		r.expiry = nil
-		return
-	}
 	r.expiry = time.AfterFunc(time.Second, func() {
 		for _, user := range r.expire() {
 			report(user)
 		}
 	})
+}
+
+func (r *registrar) stopExpiring() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.expiry.Stop()
+	r.expiry = nil
 }
 
 func (r *registrar) expire() (gone []flows.UserID) {
@@ -100,11 +101,11 @@ func (r *registrar) expire() (gone []flows.UserID) {
 	}
 	r.expiry.Reset(time.Second)
 	now := time.Now()
-	maps.DeleteFunc(r.bindings, func(user flows.UserID, b binding) bool {
+	for user, b := range r.bindings {
 		if !now.Before(b.Until) {
+			delete(r.bindings, user)
 			gone = append(gone, user)
 		}
-		return !now.Before(b.Until)
-	})
+	}
 	return gone
 }

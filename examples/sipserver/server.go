@@ -171,7 +171,7 @@ func (s *server) stop() error {
 		s.releaseCalls()
 	}
 	err := s.adapter.Close()
-	s.gate.registrar.expireWith(nil)
+	s.gate.registrar.stopExpiring()
 	s.holders.close()
 	return errors.Join(err, s.save())
 }

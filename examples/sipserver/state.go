@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/textfile"
@@ -54,8 +53,11 @@ func (s *server) save() error {
 
 // restore takes up the state file, if there is one, and returns the adapter's part.
 func (s *server) restore(ctx context.Context) (adapter []byte, _ error) {
+	if s.state == "" {
+		return nil, nil
+	}
 	data, err := os.ReadFile(s.state)
-	if s.state == "" || errors.Is(err, fs.ErrNotExist) {
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
 	var saved state
@@ -83,8 +85,11 @@ func (s *server) restoreAffiliations(ctx context.Context, saved map[flows.GroupI
 	directory := s.deployment.Directory
 	for group, users := range saved {
 		configured, _ := directory.Affiliated(ctx, group) // Memory does not fail.
-		for i, user := range slices.Concat(configured, users) {
-			err = errors.Join(err, directory.SetAffiliated(ctx, group, user, i >= len(configured)))
+		for _, user := range configured {
+			err = errors.Join(err, directory.SetAffiliated(ctx, group, user, false))
+		}
+		for _, user := range users {
+			err = errors.Join(err, directory.SetAffiliated(ctx, group, user, true))
 		}
 	}
 	return err
@@ -93,7 +98,10 @@ func (s *server) restoreAffiliations(ctx context.Context, saved map[flows.GroupI
 // forgetState removes a state file that has been taken up. After a crash it would
 // bring back calls that have ended.
 func (s *server) forgetState() {
-	if err := os.Remove(s.state); s.state != "" && err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if s.state == "" {
+		return
+	}
+	if err := os.Remove(s.state); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		s.log.Warn("the state file stays", "error", err)
 	}
 }

@@ -32,6 +32,12 @@ func keysOf(m *sipmap.Message) []dialogKey {
 	return []dialogKey{{id.CallID, id.FromTag}}
 }
 
+// inviteOf names the INVITE that an ACK or a CANCEL belongs to.
+func inviteOf(id sipmap.TransactionID) sipmap.TransactionID {
+	id.Method = sipmap.MethodInvite
+	return id
+}
+
 func (a *Adapter) dialogOf(m *sipmap.Message) *dialog {
 	for _, key := range keysOf(m) {
 		if d := a.dialogs[key]; d != nil {

@@ -47,7 +47,7 @@ func (a *Adapter) receiveRequest(request *sip.Request, m *sipmap.Message, source
 		return // No response could be made of it.
 	}
 	if m.Method == sipmap.MethodAck {
-		id.Method = sipmap.MethodInvite
+		id = inviteOf(id)
 	}
 	known, d := a.served[id], a.dialogOf(m)
 	switch {
@@ -119,9 +119,7 @@ func (a *Adapter) admit(request *sip.Request, m *sipmap.Message, source Hop, d *
 // statusOutsideDialog answers a request for a dialog that we do not have. A
 // CANCEL that has crossed a refusal still finds its transaction (RFC 3261 9.2).
 func (a *Adapter) statusOutsideDialog(m *sipmap.Message, source Hop) flows.Status {
-	id := m.Transaction()
-	id.Method = sipmap.MethodInvite
-	if invite := a.served[id]; m.Method == sipmap.MethodCancel && invite != nil && invite.source.sameHost(source) {
+	if invite := a.served[inviteOf(m.Transaction())]; m.Method == sipmap.MethodCancel && invite != nil && invite.source.sameHost(source) {
 		return flows.StatusOK
 	}
 	return flows.StatusNoSuchLeg

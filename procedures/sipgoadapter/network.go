@@ -210,7 +210,9 @@ func (n *network) isUDPOnly(address netip.AddrPort) bool {
 func (n *network) setUDPOnly(address netip.AddrPort, only bool) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.udpOnly[address] = true; !only {
+	if only {
+		n.udpOnly[address] = true
+	} else {
 		forget(&n.udpOnly, address)
 	}
 }

@@ -37,10 +37,11 @@ func (s *sent) stop() {
 
 func (a *Adapter) sendRequest(out sipmap.Outgoing, source Hop) {
 	m, id := out.Message, out.Message.Transaction()
-	if invite := a.sent[sipmap.TransactionID{CallID: id.CallID, FromTag: id.FromTag, Seq: id.Seq, Method: sipmap.MethodInvite}]; invite != nil &&
-		m.Method == sipmap.MethodCancel && !invite.answered {
-		invite.cancel = &out
-		return
+	if m.Method == sipmap.MethodCancel {
+		if invite := a.sent[inviteOf(id)]; invite != nil && !invite.answered {
+			invite.cancel = &out
+			return
+		}
 	}
 	at, ok := a.locate(out, source)
 	if !ok {
