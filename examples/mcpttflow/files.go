@@ -5,8 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"os"
+
+	"github.com/mcptt/mcptt/internal/textfile"
 )
 
 const standardInput = "-"
@@ -30,7 +31,7 @@ func (c console) read(path string, limit int) ([]byte, error) {
 		defer file.Close() //nolint:errcheck // It was only read.
 		source = file
 	}
-	return io.ReadAll(io.LimitReader(source, min(int64(limit), math.MaxInt64-1)+1))
+	return textfile.ReadPast(source, limit)
 }
 
 // writeFile leaves any file of that name alone unless write succeeds.

@@ -15,7 +15,7 @@ import (
 
 // signalOf takes a message apart. After an error the signal has no content.
 func signalOf(m *Message, limits Limits) (*signal, error) {
-	w := &signal{Message: m, method: cmp.Or(m.Method, m.Transaction().Method), later: m.IsRequest() && tagOf(m.Get("To")) != ""}
+	w := &signal{Message: m, method: cmp.Or(m.Method, m.Transaction().Method), later: m.IsRequest() && m.ToTag() != ""}
 	if m.Method == MethodCancel {
 		w.named = extensionInReason(m)
 		return w, nil

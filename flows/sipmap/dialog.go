@@ -45,7 +45,7 @@ func acceptDialog(m *Message, local flows.Party) dialog {
 	if tagOf(to) == "" {
 		to += ";tag=" + digest("to", string(local.ID), id.CallID, id.FromTag, strconv.Itoa(int(id.Seq)))
 	}
-	d := dialog{CallID: id.CallID, Local: to, Remote: from, Target: escapeURI(uriOf(from)), Route: m.Values("Record-Route")}
+	d := dialog{CallID: id.CallID, Local: to, Remote: from, Target: escapeURI(URIOf(from)), Route: m.Values("Record-Route")}
 	d.retarget(m)
 	return d
 }
@@ -70,7 +70,7 @@ func (d *dialog) confirm(response *Message) {
 }
 
 func (d *dialog) retarget(m *Message) {
-	if uri := uriOf(first(m.Values("Contact"))); strings.Contains(uri, ":") {
+	if uri := URIOf(first(m.Values("Contact"))); strings.Contains(uri, ":") {
 		d.Target = escapeURI(uri)
 	}
 }
@@ -159,7 +159,7 @@ func callIn(uri string) flows.CallID {
 // callOf returns the call that a server's Contact names, if it names one.
 func callOf(m *Message) flows.CallID {
 	contact := first(m.Values("Contact"))
-	if uri := uriOf(contact); isSessionIdentity(uri) {
+	if uri := URIOf(contact); isSessionIdentity(uri) {
 		return callIn(uri)
 	}
 	return ""

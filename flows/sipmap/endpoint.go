@@ -247,7 +247,7 @@ func (e *Endpoint) station(local flows.Party) *station {
 func (e *Endpoint) addressed(from flows.Party, m *Message) flows.Party {
 	own, second := e.stations[0].party, e.stations[len(e.stations)-1].party
 	if from.Role != flows.RoleClient && second.ID != own.ID &&
-		(second.ID.Equal(flows.Address(m.RequestURI)) || second.ID.Equal(flows.Address(uriOf(m.Get("To"))))) {
+		(second.ID.Equal(flows.Address(m.RequestURI)) || second.ID.Equal(flows.Address(URIOf(m.Get("To"))))) {
 		return second
 	}
 	return own

@@ -124,9 +124,6 @@ type TransactionID struct {
 	Method Method
 }
 
-// URIOf returns the URI in a value of a header such as From, Contact or Route.
-func URIOf(value string) string { return uriOf(value) }
-
 // ParameterOf returns a parameter of a header's value, unquoted, or "".
 func ParameterOf(value, name string) string {
 	text, _ := parameter(value, name)

@@ -75,7 +75,7 @@ func (e *Endpoint) progressed(l *leg, t *transaction, w *signal) {
 		return
 	}
 	x := l.inward(e.profile)
-	if x.request = t.About; tagOf(w.Get("To")) != "" {
+	if x.request = t.About; w.ToTag() != "" {
 		l.Dialog.confirm(w.Message)
 	}
 	l.Call, l.RemoteSDP = cmp.Or(x.callOf(w), l.Call), cmp.Or(w.sdp, l.RemoteSDP)
@@ -160,7 +160,7 @@ func (e *Endpoint) receiveStray(from flows.Party, l *leg, m *Message) {
 	if l != nil && l.Watch != "" && id.Method == MethodNotify && m.Status >= flows.StatusBadRequest {
 		e.end(l) // RFC 6665 4.2.2
 	}
-	d := dialog{CallID: id.CallID, Local: m.Get("From"), Remote: to, Target: escapeURI(uriOf(to))}
+	d := dialog{CallID: id.CallID, Local: m.Get("From"), Remote: to, Target: escapeURI(URIOf(to))}
 	if id.Method != MethodInvite || m.Status < flows.StatusOK || d.Target == "" {
 		return
 	}

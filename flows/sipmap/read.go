@@ -314,7 +314,7 @@ func readHolders(w *signal) (holders []flows.UserID, pick flows.UserID) {
 		if err != nil {
 			q = 1
 		}
-		holders = append(holders, flows.UserID(uriOf(contact)))
+		holders = append(holders, flows.UserID(URIOf(contact)))
 		if q > best {
 			best, pick = q, holders[len(holders)-1]
 		}

@@ -113,7 +113,7 @@ func (e *Endpoint) describe(to flows.Party, request *Message) {
 // match finds the leg of a request that opens none. A CANCEL has no To tag, nor
 // has a BYE whose sender has had no response yet.
 func (e *Endpoint) match(from flows.Party, m *Message) *leg {
-	id, toTag := m.Transaction(), tagOf(m.Get("To"))
+	id, toTag := m.Transaction(), m.ToTag()
 	for _, l := range slices.Backward(e.dialogs[keyOf(from, id.CallID)]) {
 		remoteTag := tagOf(l.Dialog.Remote)
 		switch {

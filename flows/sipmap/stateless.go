@@ -59,12 +59,12 @@ func decodeAlone(m *Message, limits Limits) ([]flows.Message, error) {
 
 // guess makes the likeliest situation of a message that comes with none.
 func guess(w *signal) *situation {
-	from, to := uriOf(w.Get("From")), uriOf(w.Get("To"))
+	from, to := URIOf(w.Get("From")), URIOf(w.Get("To"))
 	focus := hasParameter(first(w.Values("Contact")), "isfocus")
 	if !w.IsRequest() {
 		return guessResponse(w, from, to, focus)
 	}
-	from = cmp.Or(uriOf(first(w.Values("P-Asserted-Identity"))), from)
+	from = cmp.Or(URIOf(first(w.Values("P-Asserted-Identity"))), from)
 	fromServer := focus || w.method == MethodNotify || w.method == MethodInfo ||
 		w.Get("P-Asserted-Service") != "" && (w.callingUser != "" || w.method == MethodSubscribe && w.requestType == "" && w.requestURI != from)
 	toClient := fromServer && (focus || w.method == MethodInfo || w.callingGroup != "" || w.requestURI == to ||

@@ -70,9 +70,9 @@ func tagOf(address string) string {
 	return tag
 }
 
-// uriOf returns the URI in a value of From, To, Contact or Route.
-func uriOf(address string) string {
-	address = mainValue(address)
+// URIOf returns the URI in a value of a header such as From, Contact or Route.
+func URIOf(value string) string {
+	address := mainValue(value)
 	if _, rest, ok := cutOutside(address, '<'); ok {
 		address, _, _ = strings.Cut(rest, ">")
 	}

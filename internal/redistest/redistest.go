@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/mcptt/mcptt/internal/tooltest"
 )
 
 const (
@@ -34,11 +36,8 @@ type Server struct {
 // arguments. It skips the test if redis-server is not installed.
 func Start(t testing.TB, arguments ...string) *Server {
 	t.Helper()
-	program, err := exec.LookPath("redis-server")
-	if err != nil {
-		t.Skip("redis-server is not installed")
-	}
-	s := &Server{t: t, program: program, dir: t.TempDir(), arguments: arguments}
+	var err error
+	s := &Server{t: t, program: tooltest.Path(t, "redis-server"), dir: t.TempDir(), arguments: arguments}
 	t.Cleanup(s.Stop)
 	for range portAttempts {
 		s.port = FreePort(t)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"sync"
+
+	"github.com/mcptt/mcptt/internal/textfile"
 )
 
 // Codec joins the code for one kind of body to this layer.
@@ -65,7 +67,7 @@ func (r *Reader) release() {
 
 // Read is Parse for a stream, of which it takes at most one byte past the size limit.
 func (c *Codec[T]) Read(r io.Reader, limits Limits) (*T, error) {
-	data, err := limits.readAll(r)
+	data, err := textfile.ReadPast(r, limits.withDefaults().MaxSize)
 	if err != nil {
 		return nil, fmt.Errorf("reading <%s>: %w", c.Root, err)
 	}

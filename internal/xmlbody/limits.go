@@ -2,7 +2,6 @@ package xmlbody
 
 import (
 	"fmt"
-	"io"
 	"math"
 )
 
@@ -57,10 +56,4 @@ func (l Limits) tooDeep(line int) *Error {
 
 func (l Limits) tooMany(line int) *Error {
 	return &Error{Line: line, Err: ErrLimit, Message: fmt.Sprintf("there are over %d elements and attributes (MaxNodes)", l.MaxNodes)}
-}
-
-// readAll reads at most one byte past the size limit, which is enough to refuse the input.
-func (l Limits) readAll(r io.Reader) ([]byte, error) {
-	most := min(int64(l.withDefaults().MaxSize), math.MaxInt64-1)
-	return io.ReadAll(io.LimitReader(r, most+1))
 }

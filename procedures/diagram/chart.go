@@ -88,13 +88,7 @@ func newChart(t *sim.Trace) (*chart, error) {
 }
 
 func details(names caption.Names, e *sim.Event) string {
-	text, fate := names.Details(e.Message), ""
-	switch {
-	case e.Lost:
-		fate = "LOST"
-	case e.Duplicated:
-		fate = "DUPLICATED"
-	}
+	text, fate := names.Details(e.Message), caption.Fate(e.Lost, e.Duplicated)
 	if text != "" && fate != "" {
 		text += "; "
 	}

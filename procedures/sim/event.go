@@ -7,18 +7,12 @@ import (
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
-	"github.com/mcptt/mcptt/internal/tables"
 )
 
 // Name returns the title of the message's table, such as "Group call request".
 func (e Event) Name() string { return title(e.Message.Flow.Table()) }
 
-func title(table flows.Table) string {
-	if t := tables.Find(string(table)); t != nil {
-		return t.Title
-	}
-	return string(table)
-}
+func title(table flows.Table) string { return cmp.Or(table.Name(), string(table)) }
 
 // Elements returns the elements that are present, as a JSON object.
 func (e Event) Elements() json.RawMessage {

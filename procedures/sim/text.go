@@ -66,13 +66,7 @@ func (t *Trace) ladder() *ladder.Ladder {
 // label names a message and says what sets it apart.
 func label(names caption.Names, e *Event) string {
 	text := strings.TrimSpace(caption.Title(e.Message) + " " + names.Details(e.Message))
-	switch {
-	case e.Lost:
-		return text + " LOST"
-	case e.Duplicated:
-		return text + " DUPLICATED"
-	}
-	return text
+	return strings.TrimSpace(text + " " + caption.Fate(e.Lost, e.Duplicated))
 }
 
 func (s State) rows() (rows [][]string) {

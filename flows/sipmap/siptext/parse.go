@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -22,8 +21,7 @@ var ErrNotSIP = errors.New("not a SIP message")
 
 // Read is [Parse] for all that r holds. It stops at the first byte past the limit.
 func Read(r io.Reader, limits sipmap.Limits) (*sipmap.Message, []sipmap.Finding, error) {
-	most := min(int64(limits.WithDefaults().MaxSize), math.MaxInt64-1)
-	data, err := io.ReadAll(io.LimitReader(r, most+1))
+	data, err := textfile.ReadPast(r, limits.WithDefaults().MaxSize)
 	if err != nil {
 		return nil, nil, err
 	}

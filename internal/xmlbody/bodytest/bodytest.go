@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/mcptt/mcptt/internal/tooltest"
 	"github.com/mcptt/mcptt/internal/xmlbody"
 )
 
@@ -34,10 +35,7 @@ func Validate(t *testing.T, body []byte, departures ...string) {
 	t.Helper()
 	t.Run("xmllint", func(t *testing.T) {
 		schema := filepath.Join(referenceDir(t), "spec", "xsd", "all.xsd")
-		if _, err := exec.LookPath("xmllint"); err != nil {
-			t.Skip("xmllint is not installed")
-		}
-		cmd := exec.CommandContext(t.Context(), "xmllint", "--nonet", "--noout", "--schema", schema, "-")
+		cmd := exec.CommandContext(t.Context(), tooltest.Path(t, "xmllint"), "--nonet", "--noout", "--schema", schema, "-")
 		cmd.Stdin = bytes.NewReader(body)
 		out, err := cmd.CombinedOutput()
 		allowed := 0

@@ -22,6 +22,17 @@ func Title(m flows.Message) string {
 	return fmt.Sprintf("%s [%s]", table.Name(), table)
 }
 
+// Fate says what the network did to a message, if anything.
+func Fate(lost, duplicated bool) string {
+	switch {
+	case lost:
+		return "LOST"
+	case duplicated:
+		return "DUPLICATED"
+	}
+	return ""
+}
+
 // List joins names, and counts those that do not fit on a line.
 func List[T ~string](names []T) string {
 	const longest = 8
