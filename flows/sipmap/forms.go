@@ -1,6 +1,9 @@
 package sipmap
 
-import "github.com/mcptt/mcptt/flows"
+import (
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
+)
 
 // A use is the part that a table plays on a leg.
 type use uint8
@@ -86,75 +89,76 @@ var forms = func() map[flows.Table]form {
 		flows.TableFunctionalAliasRevokeNotification:    {use: asNotice, method: MethodMessage},
 		flows.TableEmergencyAlertAreaNotification:       {use: asNotice, method: MethodMessage},
 	}
-	for _, x := range exchanges {
-		all[x.request] = form{asRequest, x.method, x.session, x.response}
-		all[x.response] = form{use: asResponse, method: x.method, session: x.session}
+	for _, x := range requestForms {
+		response := elements.ResponseTo(x.request)
+		all[x.request] = form{asRequest, x.method, x.session, response}
+		all[response] = form{use: asResponse, method: x.method, session: x.session}
 		if x.method == MethodBye || x.method == MethodCancel {
-			all[x.request] = form{use: asRelease, method: x.method, response: x.response}
-			all[x.response] = form{use: asConfirmation, method: x.method}
+			all[x.request] = form{use: asRelease, method: x.method, response: response}
+			all[response] = form{use: asConfirmation, method: x.method}
 		}
 	}
 	return all
 }()
 
-// exchanges pairs each request with its response.
-var exchanges = []struct {
-	method            Method
-	session           session
-	request, response flows.Table
+// requestForms says how each request travels, and with it its response.
+var requestForms = []struct {
+	method  Method
+	session session
+	request flows.Table
 }{
-	{MethodInvite, sessionPrivate, flows.TablePrivateCallRequestFromClient, flows.TablePrivateCallResponseToClient},
-	{MethodInvite, sessionPrivate, flows.TablePrivateCallRequestBetweenServers, flows.TablePrivateCallResponseToClient},
-	{MethodInvite, sessionPrivate, flows.TablePrivateCallRequestToClient, flows.TablePrivateCallResponseFromClient},
-	{MethodInvite, sessionPrivate, flows.TableEmergencyPrivateCallRequestFromClient, flows.TablePrivateCallResponseToClient},
-	{MethodInvite, sessionPrivate, flows.TableEmergencyPrivateCallRequestToClient, flows.TablePrivateCallResponseFromClient},
-	{MethodInvite, sessionFirstToAnswer, flows.TableFirstToAnswerCallRequestFromClient, flows.TableFirstToAnswerCallResponseToClient},
-	{MethodInvite, sessionFirstToAnswer, flows.TableFirstToAnswerCallRequestToClient, flows.TableFirstToAnswerCallResponseFromClient},
-	{MethodInvite, sessionPrearranged, flows.TableGroupCallRequestFromClient, flows.TableGroupCallResponseToClient},
-	{MethodInvite, sessionPrearranged, flows.TableGroupCallRequestBetweenServers, flows.TableGroupCallResponseBetweenServers},
-	{MethodInvite, sessionPrearranged, flows.TableGroupCallRequestToClient, flows.TableGroupCallResponseFromClient},
-	{MethodInvite, sessionPrearranged, tableEmergencyCall, flows.TableEmergencyGroupCallResponse},
-	{MethodInvite, sessionPrearranged, tablePerilCall, flows.TableImminentPerilGroupCallResponse},
-	{MethodInvite, sessionPrearranged, flows.TableGroupBroadcastGroupCallRequestFromClient, flows.TableGroupBroadcastGroupCallResponseToClient},
-	{MethodInvite, sessionPrearranged, flows.TableGroupBroadcastGroupCallRequestToClient, flows.TableGroupBroadcastGroupCallResponseFromClient},
-	{MethodInvite, sessionPrearranged, flows.TableGroupCallRejoinRequest, flows.TableGroupCallRejoinResponse},
-	{MethodInvite, sessionChat, flows.TableGroupJoinRequest, flows.TableGroupJoinResponse},
-	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestFromClient, flows.TableAdHocGroupCallResponseToClient},
-	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestBetweenServers, flows.TableAdHocGroupCallResponseBetweenServers},
-	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestToClient, flows.TableAdHocGroupCallResponseFromClient},
-	{MethodInvite, sessionAdHoc, tableModify, flows.TableModifyAdHocGroupCallParticipantsResponse},
-	{MethodInvite, "", tableResolve, tableResolved},
+	{MethodInvite, sessionPrivate, flows.TablePrivateCallRequestFromClient},
+	{MethodInvite, sessionPrivate, flows.TablePrivateCallRequestBetweenServers},
+	{MethodInvite, sessionPrivate, flows.TablePrivateCallRequestToClient},
+	{MethodInvite, sessionPrivate, flows.TableEmergencyPrivateCallRequestFromClient},
+	{MethodInvite, sessionPrivate, flows.TableEmergencyPrivateCallRequestToClient},
+	{MethodInvite, sessionFirstToAnswer, flows.TableFirstToAnswerCallRequestFromClient},
+	{MethodInvite, sessionFirstToAnswer, flows.TableFirstToAnswerCallRequestToClient},
+	{MethodInvite, sessionPrearranged, flows.TableGroupCallRequestFromClient},
+	{MethodInvite, sessionPrearranged, flows.TableGroupCallRequestBetweenServers},
+	{MethodInvite, sessionPrearranged, flows.TableGroupCallRequestToClient},
+	{MethodInvite, sessionPrearranged, tableEmergencyCall},
+	{MethodInvite, sessionPrearranged, tablePerilCall},
+	{MethodInvite, sessionPrearranged, flows.TableGroupBroadcastGroupCallRequestFromClient},
+	{MethodInvite, sessionPrearranged, flows.TableGroupBroadcastGroupCallRequestToClient},
+	{MethodInvite, sessionPrearranged, flows.TableGroupCallRejoinRequest},
+	{MethodInvite, sessionChat, flows.TableGroupJoinRequest},
+	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestFromClient},
+	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestBetweenServers},
+	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestToClient},
+	{MethodInvite, sessionAdHoc, tableModify},
+	{MethodInvite, "", tableResolve},
 
-	{MethodCancel, "", flows.TablePrivateCallCancelRequest, flows.TablePrivateCallCancelResponse},
-	{MethodCancel, "", flows.TableFirstToAnswerCallCancelRequest, flows.TableFirstToAnswerCallCancelResponse},
-	{MethodBye, "", flows.TablePrivateCallEndRequest, flows.TablePrivateCallEndResponse},
-	{MethodBye, "", flows.TableGroupCallReleaseRequestToClient, flows.TableGroupCallReleaseResponseFromClient},
-	{MethodBye, "", flows.TableGroupCallReleaseRequestFromClient, flows.TableGroupCallLeaveResponseToClient},
-	{MethodBye, "", flows.TableGroupCallReleaseRequestBetweenServers, flows.TableGroupCallReleaseResponseBetweenServers},
-	{MethodBye, "", flows.TableGroupCallLeaveRequestToClient, flows.TableGroupCallLeaveResponseFromClient},
-	{MethodBye, "", flows.TableGroupCallLeaveRequestFromClient, flows.TableGroupCallLeaveResponseToClient},
-	{MethodBye, "", flows.TableGroupBroadcastGroupCallReleaseRequestFromClient, flows.TableGroupBroadcastGroupCallReleaseResponseToClient},
-	{MethodBye, "", flows.TableGroupBroadcastGroupCallReleaseRequestToClient, flows.TableGroupBroadcastGroupCallReleaseResponseFromClient},
-	{MethodBye, "", flows.TableAdHocGroupCallReleaseRequest, flows.TableAdHocGroupCallReleaseResponse},
-	{MethodBye, "", flows.TableAdHocGroupCallLeaveRequest, flows.TableAdHocGroupCallLeaveResponse},
+	{MethodCancel, "", flows.TablePrivateCallCancelRequest},
+	{MethodCancel, "", flows.TableFirstToAnswerCallCancelRequest},
+	{MethodBye, "", flows.TablePrivateCallEndRequest},
+	{MethodBye, "", flows.TableGroupCallReleaseRequestToClient},
+	{MethodBye, "", flows.TableGroupCallReleaseRequestFromClient},
+	{MethodBye, "", flows.TableGroupCallReleaseRequestBetweenServers},
+	{MethodBye, "", flows.TableGroupCallLeaveRequestToClient},
+	{MethodBye, "", flows.TableGroupCallLeaveRequestFromClient},
+	{MethodBye, "", flows.TableGroupBroadcastGroupCallReleaseRequestFromClient},
+	{MethodBye, "", flows.TableGroupBroadcastGroupCallReleaseRequestToClient},
+	{MethodBye, "", flows.TableAdHocGroupCallReleaseRequest},
+	{MethodBye, "", flows.TableAdHocGroupCallLeaveRequest},
 
-	{MethodMessage, "", tableEmergencyCancel, flows.TableInProgressEmergencyGroupStateCancelResponse},
-	{MethodMessage, "", tablePerilCancel, flows.TableInProgressImminentPerilGroupStateCancelResponse},
-	{MethodMessage, "", flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertResponse},
-	{MethodMessage, "", flows.TableEmergencyAlertCancelRequest, flows.TableEmergencyAlertCancelResponse},
-	{MethodMessage, "", tableBind, flows.TableFunctionalAliasToGroupBindingResponse},
-	{MethodMessage, "", tableUnbind, flows.TableFunctionalAliasToGroupUnbindingResponse},
+	{MethodMessage, "", tableEmergencyCancel},
+	{MethodMessage, "", tablePerilCancel},
+	{MethodMessage, "", flows.TableEmergencyAlertRequest},
+	{MethodMessage, "", flows.TableEmergencyAlertCancelRequest},
+	{MethodMessage, "", tableBind},
+	{MethodMessage, "", tableUnbind},
 
-	{MethodPublish, "", tableActivate, flows.TableFunctionalAliasActivationResponse},
-	{MethodPublish, "", tableDeactivate, flows.TableFunctionalAliasDeactivationResponse},
-	{MethodPublish, "", tableTakeOver, flows.TableFunctionalAliasTakeOverResponse},
-	{MethodPublish, "", flows.TableAffiliationRequest, flows.TableAffiliationResponse},
+	{MethodPublish, "", tableActivate},
+	{MethodPublish, "", tableDeactivate},
+	{MethodPublish, "", tableTakeOver},
+	{MethodPublish, "", flows.TableAffiliationRequest},
 
-	{MethodSubscribe, "", tableSubscribe, flows.TableSubscribeFunctionalAliasResponse},
-	{MethodSubscribe, "", tableUnsubscribe, flows.TableUnsubscribeFunctionalAliasResponse},
-	{MethodSubscribe, "", tableUserQuery, tableUserResult},
-	{MethodSubscribe, "", tableUsageQuery, tableUsageResult},
-	{MethodNotify, "", tableHolders, flows.TableNotifyFunctionalAliasResponse},
+	{MethodSubscribe, "", tableSubscribe},
+	{MethodSubscribe, "", tableUnsubscribe},
+	{MethodSubscribe, "", tableUserQuery},
+	{MethodSubscribe, "", tableUsageQuery},
+	{MethodNotify, "", tableHolders},
 }
 
 // changesGroupState reports whether a table tells of an emergency or an imminent

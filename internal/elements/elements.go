@@ -15,6 +15,15 @@ func HasResult(t flows.Table) bool {
 	return table != nil && table.In(tables.Extended).Allowed.Has(tables.Result)
 }
 
+// ResponseTo returns the table that answers a request or confirms a release. It
+// is empty for any other table.
+func ResponseTo(t flows.Table) flows.Table {
+	if table := tables.Find(string(t)); table != nil {
+		return flows.Table(table.Response)
+	}
+	return ""
+}
+
 // rewrite returns the list as respell changes it: a copy, if anything changes.
 func rewrite[T any](list []T, respell func(T) (T, bool)) (_ []T, copied bool) {
 	for i, entry := range list {

@@ -10,6 +10,7 @@ import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/flowtest"
 	"github.com/mcptt/mcptt/internal/elements"
+	"github.com/mcptt/mcptt/internal/tables"
 )
 
 func TestBuildUndoesRead(t *testing.T) {
@@ -73,4 +74,15 @@ func TestHasResult(t *testing.T) {
 	assert.True(t, elements.HasResult(flows.TableGroupCallResponseToClient))
 	assert.False(t, elements.HasResult(flows.TablePrivateCallResponseToClient))
 	assert.False(t, elements.HasResult("10.6.2.2.3"))
+}
+
+func TestEveryResponseIsATableThatNothingAnswers(t *testing.T) {
+	assert.Equal(t, flows.TableGroupCallResponseToClient, elements.ResponseTo(flows.TableGroupCallRequestFromClient))
+	assert.Empty(t, elements.ResponseTo("10.6.2.2.3"))
+	for _, table := range tables.All {
+		if response := elements.ResponseTo(flows.Table(table.ID)); response != "" {
+			require.NotNil(t, tables.Find(string(response)), table.ID)
+			assert.Empty(t, elements.ResponseTo(response), table.ID)
+		}
+	}
 }

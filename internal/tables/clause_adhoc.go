@@ -4,7 +4,7 @@ package tables
 var adHocTables = []*Table{
 	{
 		ID: "10.19.2.1", Title: "Ad hoc group call request",
-		Struct: "AdHocGroupCallRequestFromClient", Hops: FromClient,
+		Struct: "AdHocGroupCallRequestFromClient", Hops: FromClient, Response: "10.19.2.5",
 		Note: "Without a group ID the server assigns one. A call that follows an ad hoc emergency alert has the group ID, and neither list nor criteria.",
 		Elements: []Element{
 			mandatory(Caller),
@@ -47,7 +47,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.3", Title: "Ad hoc group call request",
-		Struct: "AdHocGroupCallRequestBetweenServers", Hops: BetweenServers,
+		Struct: "AdHocGroupCallRequestBetweenServers", Hops: BetweenServers, Response: "10.19.2.6",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -69,7 +69,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.4", Title: "Ad hoc group call request",
-		Struct: "AdHocGroupCallRequestToClient", Hops: ToClient,
+		Struct: "AdHocGroupCallRequestToClient", Hops: ToClient, Response: "10.19.2.7",
 		Elements: []Element{
 			mandatory(Caller),
 			mandatory(Addressee),
@@ -124,7 +124,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.8", Title: "Ad hoc group call release request",
-		Struct: "AdHocGroupCallReleaseRequest", Hops: ToClient,
+		Struct: "AdHocGroupCallReleaseRequest", Hops: ToClient, Response: "10.19.2.9",
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),
@@ -152,7 +152,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.11", Title: "Modify ad hoc group call participants request",
-		Struct: "ModifyAdHocGroupCallParticipantsRequest", Hops: FromClient,
+		Struct: "ModifyAdHocGroupCallParticipantsRequest", Hops: FromClient, Response: "10.19.2.12",
 		Elements: []Element{
 			mandatory(Requester),
 			optional(RequesterAlias),
@@ -175,7 +175,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.13", Title: "Ad hoc group call leave request",
-		Struct: "AdHocGroupCallLeaveRequest", Hops: ToClient,
+		Struct: "AdHocGroupCallLeaveRequest", Hops: ToClient, Response: "10.19.2.14",
 		Elements: []Element{
 			mandatory(Member).is("the user who leaves"),
 			mandatory(Group).named("MCPTT ad hoc group ID"),

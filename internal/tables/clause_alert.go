@@ -4,7 +4,7 @@ package tables
 var alertTables = []*Table{
 	{
 		ID: "23.280/10.10.1.1A.1", Title: "MC service emergency alert request",
-		Struct: "EmergencyAlertRequest", Hops: FromClient | ToClient, AlsoHops: BetweenServers,
+		Struct: "EmergencyAlertRequest", Hops: FromClient | ToClient, AlsoHops: BetweenServers, Response: "23.280/10.10.1.1A.2",
 		Elements: []Element{
 			mandatory(Caller).named("MC service ID").is("the user who raises the alert"),
 			optional(CallerAlias).is("the alias that the user presents"),
@@ -35,7 +35,7 @@ var alertTables = []*Table{
 	},
 	{
 		ID: "23.280/10.10.1.1A.3", Title: "MC service emergency alert cancel request",
-		Struct: "EmergencyAlertCancelRequest", Hops: FromClient | ToClient, AlsoHops: BetweenServers,
+		Struct: "EmergencyAlertCancelRequest", Hops: FromClient | ToClient, AlsoHops: BetweenServers, Response: "23.280/10.10.1.1A.4",
 		Elements: []Element{
 			mandatory(Caller).named("MC service ID").is("the user who cancels"),
 			optional(AlertOwner),

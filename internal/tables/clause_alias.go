@@ -4,7 +4,7 @@ package tables
 var aliasTables = []*Table{
 	{
 		ID: "23.280/10.13.2.1", Title: "Active functional alias information user query request",
-		Struct: "ActiveFunctionalAliasInformationUserQueryRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "ActiveFunctionalAliasInformationUserQueryRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.2",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Users).named("MC service ID(s)").lists("the users asked about"),
@@ -12,7 +12,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.1a", Title: "Active functional alias information usage query request",
-		Struct: "ActiveFunctionalAliasInformationUsageQueryRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "ActiveFunctionalAliasInformationUsageQueryRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.2a",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Aliases).named("Functional alias(es)").lists("the aliases asked about"),
@@ -40,7 +40,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.3", Title: "Functional alias activation request",
-		Struct: "FunctionalAliasActivationRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "FunctionalAliasActivationRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.4",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Aliases),
@@ -58,7 +58,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.5", Title: "Functional alias de-activation request",
-		Struct: "FunctionalAliasDeactivationRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "FunctionalAliasDeactivationRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.6",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Aliases),
@@ -86,7 +86,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.8", Title: "Functional alias take over request",
-		Struct: "FunctionalAliasTakeOverRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "FunctionalAliasTakeOverRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.9",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Aliases),
@@ -112,7 +112,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.11", Title: "Subscribe functional alias request",
-		Struct: "SubscribeFunctionalAliasRequest", Hops: BetweenServers,
+		Struct: "SubscribeFunctionalAliasRequest", Hops: BetweenServers, Response: "23.280/10.13.2.12",
 		Elements: []Element{
 			mandatory(Alias),
 			mandatory(Subscription),
@@ -128,7 +128,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.13", Title: "Notify functional alias request",
-		Struct: "NotifyFunctionalAliasRequest", Hops: BetweenServers,
+		Struct: "NotifyFunctionalAliasRequest", Hops: BetweenServers, Response: "23.280/10.13.2.14",
 		Elements: []Element{
 			mandatory(Alias),
 			mandatory(Users).named("List of MC service IDs").lists("the holders of the alias").perhapsEmpty(),
@@ -143,7 +143,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.15", Title: "Unsubscribe functional alias request",
-		Struct: "UnsubscribeFunctionalAliasRequest", Hops: BetweenServers,
+		Struct: "UnsubscribeFunctionalAliasRequest", Hops: BetweenServers, Response: "23.280/10.13.2.16",
 		Elements: []Element{
 			mandatory(Alias),
 		},
@@ -158,7 +158,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.17", Title: "Functional alias to group binding request",
-		Struct: "FunctionalAliasToGroupBindingRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "FunctionalAliasToGroupBindingRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.18",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Bindings),
@@ -174,7 +174,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.13.2.19", Title: "Functional alias to group unbinding request",
-		Struct: "FunctionalAliasToGroupUnbindingRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "FunctionalAliasToGroupUnbindingRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "23.280/10.13.2.20",
 		Elements: []Element{
 			mandatory(Requester).named("MC service ID"),
 			mandatory(Groups).named("MC service group ID list").lists("the groups to unbind"),
@@ -190,7 +190,7 @@ var aliasTables = []*Table{
 	},
 	{
 		ID: "23.280/10.16.3.2.1", Title: "MC service functional alias resolution request",
-		Struct: "FunctionalAliasResolutionRequest", Hops: BetweenServers,
+		Struct: "FunctionalAliasResolutionRequest", Hops: BetweenServers, Response: "23.280/10.16.3.2.2",
 		Elements: []Element{
 			mandatory(Caller).named("MC service ID"),
 			optional(CallerAlias),

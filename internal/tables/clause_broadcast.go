@@ -4,7 +4,7 @@ package tables
 var broadcastTables = []*Table{
 	{
 		ID: "10.6.2.2.26", Title: "Group-broadcast group call request",
-		Struct: "GroupBroadcastGroupCallRequestFromClient", Hops: FromClient,
+		Struct: "GroupBroadcastGroupCallRequestFromClient", Hops: FromClient, Response: "10.6.2.2.29",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -20,7 +20,7 @@ var broadcastTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.27", Title: "Group-broadcast group call request",
-		Struct: "GroupBroadcastGroupCallRequestToClient", Hops: ToClient,
+		Struct: "GroupBroadcastGroupCallRequestToClient", Hops: ToClient, Response: "10.6.2.2.28",
 		Elements: []Element{
 			mandatory(Caller),
 			mandatory(Addressee),
@@ -69,7 +69,7 @@ var broadcastTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.30", Title: "Group-broadcast group call release request",
-		Struct: "GroupBroadcastGroupCallReleaseRequestFromClient", Hops: FromClient,
+		Struct: "GroupBroadcastGroupCallReleaseRequestFromClient", Hops: FromClient, Response: "10.6.2.2.32",
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),
@@ -80,7 +80,7 @@ var broadcastTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.31", Title: "Group-broadcast group call release request",
-		Struct: "GroupBroadcastGroupCallReleaseRequestToClient", Hops: ToClient,
+		Struct: "GroupBroadcastGroupCallReleaseRequestToClient", Hops: ToClient, Response: "10.6.2.2.33",
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),

@@ -4,7 +4,7 @@ package tables
 var emergencyTables = []*Table{
 	{
 		ID: "10.6.2.2.1", Title: "MCPTT emergency group call request",
-		Struct: "EmergencyGroupCallRequest", Hops: anyHop,
+		Struct: "EmergencyGroupCallRequest", Hops: anyHop, Response: "10.6.2.2.1a",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -45,7 +45,7 @@ var emergencyTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.2", Title: "MCPTT in-progress emergency group state cancel request",
-		Struct: "InProgressEmergencyGroupStateCancelRequest", Hops: anyHop,
+		Struct: "InProgressEmergencyGroupStateCancelRequest", Hops: anyHop, Response: "10.6.2.2.2a",
 		Elements: []Element{
 			mandatory(Caller).is("the user who cancels"),
 			mandatory(Group).waivedBy(aliasCalls),
@@ -69,7 +69,7 @@ var emergencyTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.5", Title: "MCPTT imminent peril group call request",
-		Struct: "ImminentPerilGroupCallRequest", Hops: anyHop,
+		Struct: "ImminentPerilGroupCallRequest", Hops: anyHop, Response: "10.6.2.2.5a",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -109,7 +109,7 @@ var emergencyTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.6", Title: "MCPTT in-progress imminent peril group state cancel request",
-		Struct: "InProgressImminentPerilGroupStateCancelRequest", Hops: anyHop,
+		Struct: "InProgressImminentPerilGroupStateCancelRequest", Hops: anyHop, Response: "10.6.2.2.6a",
 		Elements: []Element{
 			mandatory(Caller).is("the user who cancels"),
 			mandatory(Group).waivedBy(aliasCalls),

@@ -4,7 +4,7 @@ package tables
 var firstToAnswerTables = []*Table{
 	{
 		ID: "10.15.2.1", Title: "MCPTT first-to-answer call request",
-		Struct: "FirstToAnswerCallRequestFromClient", Hops: FromClient,
+		Struct: "FirstToAnswerCallRequestFromClient", Hops: FromClient, Response: "10.15.2.4",
 		Note: "With both an ID list and a called alias, the list routes (reading 6).",
 		Elements: []Element{
 			mandatory(Caller),
@@ -23,7 +23,7 @@ var firstToAnswerTables = []*Table{
 	},
 	{
 		ID: "10.15.2.2", Title: "MCPTT first-to-answer call request",
-		Struct: "FirstToAnswerCallRequestToClient", Hops: ToClient,
+		Struct: "FirstToAnswerCallRequestToClient", Hops: ToClient, Response: "10.15.2.3",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -61,7 +61,7 @@ var firstToAnswerTables = []*Table{
 	},
 	{
 		ID: "10.15.2.5", Title: "MCPTT first-to-answer call cancel request",
-		Struct: "FirstToAnswerCallCancelRequest", Hops: ToClient,
+		Struct: "FirstToAnswerCallCancelRequest", Hops: ToClient, Response: "10.15.2.6",
 		Elements: []Element{
 			mandatory(Caller),
 			mandatory(Callee),

@@ -4,7 +4,7 @@ package tables
 var groupTables = []*Table{
 	{
 		ID: "10.6.2.2.7", Title: "Group call request",
-		Struct: "GroupCallRequestFromClient", Hops: FromClient,
+		Struct: "GroupCallRequestFromClient", Hops: FromClient, Response: "10.6.2.2.10",
 		Note: "For a temporary call to a list, the server assigns the group ID that later flows carry (reading 2).",
 		Elements: []Element{
 			mandatory(Caller),
@@ -29,7 +29,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.8", Title: "Group call request",
-		Struct: "GroupCallRequestBetweenServers", Hops: BetweenServers,
+		Struct: "GroupCallRequestBetweenServers", Hops: BetweenServers, Response: "10.6.2.2.11",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -48,7 +48,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.9", Title: "Group call request",
-		Struct: "GroupCallRequestToClient", Hops: ToClient,
+		Struct: "GroupCallRequestToClient", Hops: ToClient, Response: "10.6.2.2.12",
 		Elements: []Element{
 			mandatory(Caller),
 			mandatory(Addressee),
@@ -129,7 +129,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.14", Title: "Group call release request",
-		Struct: "GroupCallReleaseRequestToClient", Hops: ToClient,
+		Struct: "GroupCallReleaseRequestToClient", Hops: ToClient, Response: "10.6.2.2.16",
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),
@@ -140,7 +140,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.14a", Title: "Group call release request",
-		Struct: "GroupCallReleaseRequestFromClient", Hops: FromClient,
+		Struct: "GroupCallReleaseRequestFromClient", Hops: FromClient, Response: "10.6.2.2.23a",
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),
@@ -151,7 +151,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.15", Title: "Group call release request",
-		Struct: "GroupCallReleaseRequestBetweenServers", Hops: BetweenServers,
+		Struct: "GroupCallReleaseRequestBetweenServers", Hops: BetweenServers, Response: "10.6.2.2.17",
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),
@@ -184,7 +184,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.18", Title: "Group call rejoin request",
-		Struct: "GroupCallRejoinRequest", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "GroupCallRejoinRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "10.6.2.2.19",
 		Elements: []Element{
 			mandatory(Member).is("the user who rejoins"),
 			optional(MemberAlias),
@@ -210,7 +210,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.20", Title: "Group join request",
-		Struct: "GroupJoinRequest", Hops: FromClient | BetweenServers,
+		Struct: "GroupJoinRequest", Hops: FromClient | BetweenServers, Response: "10.6.2.2.21",
 		Elements: []Element{
 			mandatory(Member).is("the user who joins"),
 			optional(MemberAlias),
@@ -232,7 +232,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.22", Title: "Group call leave request",
-		Struct: "GroupCallLeaveRequestToClient", Hops: ToClient, AlsoHops: BetweenServers,
+		Struct: "GroupCallLeaveRequestToClient", Hops: ToClient, AlsoHops: BetweenServers, Response: "10.6.2.2.23",
 		Elements: []Element{
 			mandatory(Member).is("the user who is asked to leave"),
 			optional(MemberAlias),
@@ -243,7 +243,7 @@ var groupTables = []*Table{
 	},
 	{
 		ID: "10.6.2.2.22a", Title: "Group call leave request",
-		Struct: "GroupCallLeaveRequestFromClient", Hops: FromClient, AlsoHops: BetweenServers,
+		Struct: "GroupCallLeaveRequestFromClient", Hops: FromClient, AlsoHops: BetweenServers, Response: "10.6.2.2.23a",
 		Elements: []Element{
 			mandatory(Member).is("the user who leaves"),
 			optional(MemberAlias),

@@ -4,7 +4,7 @@ package tables
 var privateTables = []*Table{
 	{
 		ID: "10.7.2.1.1", Title: "MCPTT private call request",
-		Struct: "PrivateCallRequestFromClient", Hops: FromClient,
+		Struct: "PrivateCallRequestFromClient", Hops: FromClient, Response: "10.7.2.1.4",
 		Note: "With both a callee and a called alias, the callee routes (reading 4).",
 		Elements: []Element{
 			mandatory(Caller),
@@ -25,7 +25,7 @@ var privateTables = []*Table{
 	},
 	{
 		ID: "10.7.2.1.2", Title: "MCPTT private call request",
-		Struct: "PrivateCallRequestBetweenServers", Hops: BetweenServers,
+		Struct: "PrivateCallRequestBetweenServers", Hops: BetweenServers, Response: "10.7.2.1.4",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -47,7 +47,7 @@ var privateTables = []*Table{
 	},
 	{
 		ID: "10.7.2.1.2a", Title: "MCPTT private call request",
-		Struct: "PrivateCallRequestToClient", Hops: ToClient,
+		Struct: "PrivateCallRequestToClient", Hops: ToClient, Response: "10.7.2.1.3",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -89,7 +89,7 @@ var privateTables = []*Table{
 	},
 	{
 		ID: "10.7.2.1.4a", Title: "MCPTT private call end request",
-		Struct: "PrivateCallEndRequest", Hops: FromClient | ToClient, AlsoHops: BetweenServers,
+		Struct: "PrivateCallEndRequest", Hops: FromClient | ToClient, AlsoHops: BetweenServers, Response: "10.7.2.1.4b",
 		Elements: []Element{
 			mandatory(Caller),
 			mandatory(Callee).waivedBy(reading(25)),
@@ -108,7 +108,7 @@ var privateTables = []*Table{
 	},
 	{
 		ID: "10.7.2.1.5", Title: "MCPTT emergency private call request",
-		Struct: "EmergencyPrivateCallRequestFromClient", Hops: FromClient,
+		Struct: "EmergencyPrivateCallRequestFromClient", Hops: FromClient, Response: "10.7.2.1.4",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -126,7 +126,7 @@ var privateTables = []*Table{
 	},
 	{
 		ID: "10.7.2.1.5a", Title: "MCPTT emergency private call request",
-		Struct: "EmergencyPrivateCallRequestToClient", Hops: ToClient,
+		Struct: "EmergencyPrivateCallRequestToClient", Hops: ToClient, Response: "10.7.2.1.3",
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -174,7 +174,7 @@ var privateTables = []*Table{
 	},
 	{
 		ID: "10.7.2.1.9", Title: "MCPTT private call cancel request",
-		Struct: "PrivateCallCancelRequest", Hops: ToClient, AlsoHops: FromClient | BetweenServers,
+		Struct: "PrivateCallCancelRequest", Hops: ToClient, AlsoHops: FromClient | BetweenServers, Response: "10.7.2.1.10",
 		Elements: []Element{
 			mandatory(Caller),
 			mandatory(Callee).waivedBy(reading(25)),

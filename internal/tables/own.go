@@ -38,7 +38,7 @@ var ownTables = declaredBy(reading(28), []*Table{
 	},
 	{
 		ID: "affiliation-request", Title: "Affiliation request",
-		Struct: "AffiliationRequest", Hops: FromClient | BetweenServers,
+		Struct: "AffiliationRequest", Hops: FromClient | BetweenServers, Response: "affiliation-response",
 		Elements: []Element{
 			mandatory(Member).is("the user whose affiliation changes"),
 			mandatory(Group).is("the group concerned"),

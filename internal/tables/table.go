@@ -60,9 +60,10 @@ type Table struct {
 	Struct   string // in package flows
 	Note     string // what a user must know and the elements do not say
 	Source   Source
-	Hops     Hops // as published
-	AlsoHops Hops // that the procedures need besides
-	Refusal  bool // its envelope must have a refusing cause
+	Hops     Hops   // as published
+	AlsoHops Hops   // that the procedures need besides
+	Response string // the ID of the table that answers or confirms it, where a procedure uses the pair
+	Refusal  bool   // its envelope must have a refusing cause
 	Elements []Element
 	Rules    []Rule
 
