@@ -1,6 +1,8 @@
 package procedures
 
 import (
+	"fmt"
+
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
 )
@@ -45,69 +47,6 @@ func (e *engine) reportEnd(call flows.CallID, was state, cause flows.Cause) {
 	}
 }
 
-// A serverCall is a call that call control controls.
-type serverCall interface {
-	id() serial
-	info() CallInfo
-	release(cause flows.Cause)
-	// talk takes word from the media plane, and reports whether the user is in the call.
-	talk(user flows.UserID, talking bool) bool
-}
-
-// callClock holds the talker and the timers that end an established call.
-type callClock struct {
-	// Talker has the floor. Talking says that the media plane has confirmed it.
-	Talker  flows.UserID `json:"talker,omitempty"`
-	Talking bool         `json:"talking,omitempty"`
-	Hang    timer        `json:"hang,omitzero"`
-	Limit   timer        `json:"limit,omitzero"`
-}
-
-func (c *callClock) bind(a *agenda, owner expirer, id serial) {
-	a.bind(&c.Limit, owner, id, 0)
-	a.bind(&c.Hang, owner, id, 1)
-}
-
-func (c *callClock) stop(a *agenda) { a.stop(&c.Hang, &c.Limit) }
-
-// noteTalker reports whether anything changed: only the talker can stop talking.
-func (c *callClock) noteTalker(user flows.UserID, talking bool) bool {
-	if !talking && c.Talker != user {
-		return false
-	}
-	c.Talker, c.Talking = when(talking, user), talking
-	return true
-}
-
-func (s *Server) endCall(h *callHeader, was state, cause flows.Cause) {
-	delete(s.calls, h.ID)
-	s.reportEnd(h.ID, was, cause)
-}
-
-// connect asks the host to connect the media of the user on a leg.
-func (s *Server) connect(l *leg) {
-	s.emit(MediaToConnect{l.Call, l.Member, l.MemberAlias, l.Local, l.Remote})
-}
-
-// sendFloor tells one user who has the floor. It goes straight to the client,
-// as the media plane does (reading 30); l may be nil.
-func (s *Server) sendFloor(floor FloorGranted, target Target, to flows.UserID, l *leg) {
-	r := route{Peer: flows.Client(to)}
-	if l != nil && l.toClient() {
-		r.Leg = l.Leg
-	}
-	var f flows.Flow
-	if to == floor.Talker {
-		f = &flows.FloorGranted{Talker: floor.Talker, TalkerAlias: floor.TalkerAlias, Group: target.Group, CalledAlias: target.Alias}
-	} else {
-		f = &flows.FloorTaken{
-			Talker: floor.Talker, TalkerAlias: floor.TalkerAlias, Group: target.Group, CalledAlias: target.Alias,
-			Location: floor.Location,
-		}
-	}
-	s.post(r, f).Call = floor.Call
-}
-
 func (t Target) fill(s *elements.Set) { s.Group, s.CalledAlias, s.Callee = t.Group, t.Alias, t.User }
 
 // when is v if the condition holds, and otherwise zero.
@@ -117,4 +56,18 @@ func when[T any](condition bool, v T) T {
 		return zero
 	}
 	return v
+}
+
+// invalid is the error for a command whose flow is not valid.
+func invalid(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", ErrInvalidCommand, err)
+}
+
+// checkReason refuses a reason that no flow could carry.
+func checkReason(reason flows.Reason) error {
+	probe := flows.PrivateCallEndRequest{Caller: "sip:a@b", Callee: "sip:c@d", Reason: reason}
+	return invalid(probe.Validate())
 }

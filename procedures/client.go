@@ -192,17 +192,3 @@ func (c *Client) hear(t Target, u Urgency, by flows.UserID) {
 	}
 	c.emit(UrgencyChanged{t, u, by})
 }
-
-// invalid is the error for a command whose flow is not valid.
-func invalid(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%w: %w", ErrInvalidCommand, err)
-}
-
-// checkReason refuses a reason that no flow could carry.
-func checkReason(reason flows.Reason) error {
-	probe := flows.PrivateCallEndRequest{Caller: "sip:a@b", Callee: "sip:c@d", Reason: reason}
-	return invalid(probe.Validate())
-}

@@ -27,7 +27,7 @@ func (c *Client) adopt(call *clientCall) {
 	c.Live = append(c.Live, call)
 }
 
-func (call *clientCall) step(on trigger) bool { return clientChart.step(&call.State, on) }
+func (call *clientCall) step(on trigger) bool { return clientTransitions.step(&call.State, on) }
 
 // partner is the other user of a private or first-to-answer call.
 func (call *clientCall) partner() flows.UserID {
@@ -37,8 +37,8 @@ func (call *clientCall) partner() flows.UserID {
 	return call.leg.Caller
 }
 
-// subject is what the call's emergency and alerts are about, as this user names it.
-func (call *clientCall) subject() Target {
+// emergencyTarget is what the call's emergency and alerts are about, as this user names it.
+func (call *clientCall) emergencyTarget() Target {
 	if call.Kind.oneToOne() && call.partner() != "" {
 		return Target{User: call.partner()}
 	}
@@ -60,7 +60,7 @@ func (call *clientCall) accepted(l *leg, in *input) {
 	c.Emergency = c.Emergency || call.Urgency == Emergency
 	call.Urgency = max(call.Urgency, in.urgency())
 	if call.Request.Alert {
-		c.noteAlert(call.subject(), true)
+		c.noteAlert(call.emergencyTarget(), true)
 	}
 	call.reportEstablished(in.message.Cause.Warning)
 	if other := c.groupCallOn(call.Target, held); other != nil {
@@ -82,12 +82,12 @@ func (call *clientCall) setUrgency(u Urgency, by flows.UserID) {
 	if !call.Kind.oneToOne() {
 		call.c.hear(call.Target, u, by)
 	} else if changed {
-		call.c.emit(UrgencyChanged{call.subject(), u, by})
+		call.c.emit(UrgencyChanged{call.emergencyTarget(), u, by})
 	}
 }
 
 func (call *clientCall) refused(_ *leg, cause flows.Cause, in *input) {
-	if in == nil || !in.trait.redirects || !call.followRedirect(in.Callee) {
+	if in == nil || !in.class.redirects || !call.followRedirect(in.Callee) {
 		call.end(cause)
 	}
 }
@@ -126,18 +126,18 @@ func (call *clientCall) end(cause flows.Cause) {
 func (call *clientCall) updated(l *leg, in *input) {
 	c := call.c
 	switch {
-	case in.trait.part == partResponse: // A duplicate, or too late.
+	case in.class.part == partResponse: // A duplicate, or too late.
 	case in.table == flows.TablePriorityNotice:
 		if in.Alert == flows.Some(false) {
-			c.noteAlert(call.subject(), false)
+			c.noteAlert(call.emergencyTarget(), false)
 		}
 		call.setUrgency(max(call.Urgency, in.urgency()), "")
-	case in.trait.part == partNotice:
+	case in.class.part == partNotice:
 		c.emit(MembersMissing{call.ID, in.Users})
 	case in.validity().Refuses():
 		c.refuse(in, in.validity())
-	case call.Kind.oneToOne() != (in.trait.family == oneToOneCall),
-		!call.Kind.oneToOne() && !in.trait.changesState():
+	case call.Kind.oneToOne() != (in.class.family == oneToOneCall),
+		!call.Kind.oneToOne() && !in.class.changesState():
 		c.refuse(in, causeUnsupported)
 	default:
 		call.takeChange(l, in)
@@ -149,7 +149,7 @@ func (call *clientCall) takeChange(l *leg, in *input) {
 	c := call.c
 	call.step(onUpdate)
 	call.setUrgency(in.urgency(), in.Caller)
-	c.reportAlertIn(in, call.subject())
+	c.reportAlertIn(in, call.emergencyTarget())
 	set := elements.Set{Caller: in.Caller, Member: c.user, MemberAlias: l.MemberAlias}
 	if call.Kind.oneToOne() {
 		set.Callee = c.user

@@ -23,8 +23,8 @@ func (r *clientRole) request(in *input) {
 		c.refuse(in, cause)
 	case invites:
 		c.takeInvitation(in, kind)
-	case in.trait.changesState(): // The state of a group whose call we are not in.
-		c.hear(in.target(), in.trait.urgency, in.Caller)
+	case in.class.changesState(): // The state of a group whose call we are not in.
+		c.hear(in.target(), in.class.urgency, in.Caller)
 		c.reportAlertIn(in, in.target())
 		in.Member = c.user
 		c.grant(in.route, in.table, &in.Set)
@@ -40,10 +40,10 @@ func invitationKind(in *input) (CallKind, bool) {
 	switch {
 	case in.table == flows.TableFirstToAnswerCallRequestToClient:
 		return FirstToAnswerCall, true
-	case in.trait.family == oneToOneCall:
+	case in.class.family == oneToOneCall:
 		return PrivateCall, true
 	}
-	return groupKind(in), in.trait.family != noCall && in.SDPOffer != ""
+	return groupKind(in), in.class.family != noCall && in.SDPOffer != ""
 }
 
 func (c *Client) takeInvitation(in *input, kind CallKind) {
@@ -146,7 +146,7 @@ func (c *Client) takeAlert(in *input) {
 // reportAlertIn reports the alert that comes or goes with a change of state.
 func (c *Client) reportAlertIn(in *input, t Target) {
 	if in.alerts() {
-		c.emit(AlertChanged{in.trait.cancels == Normal, in.Caller, in.CallerAlias, t, in.Location})
+		c.emit(AlertChanged{in.class.cancels == Normal, in.Caller, in.CallerAlias, t, in.Location})
 	}
 }
 
@@ -161,7 +161,7 @@ func (r *clientRole) notice(in *input) {
 	switch {
 	case in.fromClient():
 		c.discard(in, ErrWrongSender)
-	case in.trait.floor:
+	case in.class.floor:
 		c.takeFloor(in)
 	case in.message.Sequence == 0 && c.recent.has(in.route), in.table == flows.TablePriorityNotice:
 		// A duplicate, or for a call that has ended.

@@ -151,14 +151,6 @@ func (c *Client) dial(d *dialling) error {
 	return nil
 }
 
-// opening completes the elements of a client's request, and builds it.
-func (r *callRequest) opening(t flows.Table, u Urgency, set *elements.Set) flows.Flow {
-	r.fill(set, u)
-	set.Member, set.MemberAlias = r.Caller, r.CallerAlias
-	set.ImplicitFloorRequest, set.Location = r.RequestsFloor, r.Location
-	return elements.Build(t, flows.Extended, set)
-}
-
 func (call *clientCall) send(f flows.Flow, set *elements.Set) {
 	c := call.c
 	call.leg, _ = c.invite(call, invitation{c.server, call.ID, f, call.Urgency, c.Timers.outlasting(c.Timers.Ring, clientHops)}, set)

@@ -67,7 +67,7 @@ func (c *Client) request(call *clientCall, t flows.Table, set *elements.Set, u U
 	} else {
 		call.leg.update(t, set, u)
 		r = c.await((*clientRole)(c), call.leg.route, t, wait)
-		r.About = call.subject()
+		r.About = call.emergencyTarget()
 	}
 	alert, _ := set.Alert.Get()
 	r.OwnAlert = alert || (t == flows.TableEmergencyAlertRequest || t == flows.TableEmergencyAlertCancelRequest) && set.AlertOwner == ""
@@ -81,7 +81,7 @@ func (call *clientCall) own(u Urgency, alert bool) *elements.Set {
 		Caller: call.c.user, CallerAlias: l.MemberAlias, SDPOffer: l.reoffer(),
 		UseFloorControl: flows.Some(call.Request.FloorControl),
 	}
-	call.subject().fill(set)
+	call.emergencyTarget().fill(set)
 	setUrgency(set, u, alert)
 	return set
 }
@@ -109,10 +109,10 @@ func (c *Client) cancelEmergency(command CancelEmergency) error {
 	t := Target{command.Group.Canonical(), command.Alias.Canonical(), command.User.Canonical()}
 	call := c.newest(func(call *clientCall) bool {
 		calledAlias := call.Kind.oneToOne() && call.Urgency == Emergency && t == Target{Alias: call.Target.Alias}
-		return call.State == established && (t == Target{} || t == call.subject() || calledAlias)
+		return call.State == established && (t == Target{} || t == call.emergencyTarget() || calledAlias)
 	})
 	if call != nil {
-		t = call.subject()
+		t = call.emergencyTarget()
 	} else if t == (Target{}) {
 		return ErrNoSuchCall
 	}
@@ -150,7 +150,7 @@ func (c *Client) modifyParticipants(command ModifyParticipants) error {
 }
 
 func (r *request) declaresEmergency() bool {
-	return traits[r.Table].urgency == Emergency || r.Table == flows.TableEmergencyAlertRequest
+	return classes[r.Table].urgency == Emergency || r.Table == flows.TableEmergencyAlertRequest
 }
 
 func (*clientRole) id() serial { return 0 }
@@ -175,7 +175,7 @@ func (role *clientRole) answered(r *request, in *input, cause flows.Cause) {
 
 // granted applies what a request has achieved.
 func (c *Client) granted(r *request) {
-	t := traits[r.Table]
+	t := classes[r.Table]
 	cancelsCall := t.cancels != Normal || r.Table == flows.TablePrivateCallRequestFromClient
 	if r.OwnAlert {
 		c.noteAlert(r.About, r.declaresEmergency())

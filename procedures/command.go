@@ -1,25 +1,12 @@
 package procedures
 
 import (
-	"errors"
-
 	"github.com/mcptt/mcptt/flows"
 )
 
 // A Command is something that a user or the host does. The set is closed: it
 // is the struct types of this package that say so, passed by value.
 type Command interface{ command() }
-
-// Errors that Do returns. A command that fails has changed nothing.
-var (
-	// ErrWrongMachine means that the command is for another kind of machine.
-	ErrWrongMachine = errors.New("command is not for this machine")
-	// ErrNoSuchCall means that the command names no call that the machine has.
-	ErrNoSuchCall = errors.New("no such call")
-	// ErrInvalidCommand means that the command is incomplete, contradicts
-	// itself, or does not fit the state of its call.
-	ErrInvalidCommand = errors.New("invalid command")
-)
 
 // CallOptions are what every kind of call may ask for.
 type CallOptions struct {

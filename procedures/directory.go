@@ -172,3 +172,13 @@ type PrivatePolicy struct {
 	// call. By default it ends within 30 minutes of their last call.
 	EmergencyTimeout time.Duration
 }
+
+// aliasRule is the user's rule for an alias; without one, anything goes.
+func (u *User) aliasRule(a flows.Alias) AliasRule {
+	for _, rule := range u.AliasRules {
+		if a != "" && rule.Alias.Equal(a) {
+			return rule
+		}
+	}
+	return AliasRule{}
+}

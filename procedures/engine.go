@@ -43,7 +43,7 @@ type engineState struct {
 	legTable
 	requests map[route][]*request
 	recent   recentLegs
-	agenda   agenda
+	timers   timerQueue
 }
 
 func newEngineState() engineState {
@@ -113,8 +113,8 @@ func (e *engine) finishCommand(c Command, err error) (Output, error) {
 // advance fires what is due. It reports whether the machine has just fallen
 // idle; Go's maps never shrink, so that is the time to replace them.
 func (e *engine) advance() (quiet bool) {
-	e.agenda.fire(e.now)
-	if !e.recent.forget(e.now) || e.legCount()+len(e.requests)+len(e.agenda.firsts) > 0 {
+	e.timers.fire(e.now)
+	if !e.recent.forget(e.now) || e.legCount()+len(e.requests)+len(e.timers.firsts) > 0 {
 		return false
 	}
 	serials := e.serials
@@ -124,7 +124,7 @@ func (e *engine) advance() (quiet bool) {
 }
 
 func (e *engine) deadline() (time.Time, bool) {
-	due, running := e.agenda.next()
+	due, running := e.timers.next()
 	if forget, ok := e.recent.next(); ok && (!running || forget.Before(due)) {
 		return forget, true
 	}
@@ -162,7 +162,7 @@ func (e *engine) newRoute(peer flows.Party, n serial) route {
 	return r
 }
 
-func (e *engine) start(t *timer, after time.Duration) { e.agenda.start(t, e.now, after) }
+func (e *engine) start(t *timer, after time.Duration) { e.timers.start(t, e.now, after) }
 
 func (e *engine) emit(event Event) { e.out.Events = append(e.out.Events, event) }
 
@@ -191,7 +191,7 @@ func (e *engine) tell(peer flows.Party, t flows.Table, s *elements.Set) *flows.M
 // response's own.
 func (e *engine) grant(r route, request flows.Table, s *elements.Set) *flows.Message {
 	s.Result = flows.Success
-	return e.send(r, traits[request].response, s)
+	return e.send(r, classes[request].response, s)
 }
 
 // deny refuses a request with table t if that can say failure and be valid,
@@ -221,11 +221,11 @@ func (e *engine) maySend(r route, f flows.Flow) bool {
 
 // refuse answers a request for which no state has been made.
 func (e *engine) refuse(in *input, cause flows.Cause) {
-	s, t := in.Set, in.trait.response
+	s, t := in.Set, in.class.response
 	switch {
 	case in.table == flows.TableAdHocGroupCallRequestFromClient:
 		t, s.Group = flows.TableAdHocGroupCallRequestReturn, ""
-	case e.self.Role == flows.RoleClient && in.trait.family != noCall:
+	case e.self.Role == flows.RoleClient && in.class.family != noCall:
 		s.Member = e.self.User()
 	case in.table == flows.TableGroupCallRequestBetweenServers:
 		s.Member = s.Caller

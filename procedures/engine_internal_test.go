@@ -16,10 +16,10 @@ type firedTimers []*timer
 func (f *firedTimers) expire(t *timer) { *f = append(*f, t) }
 
 // However timers are chained, they fire as a sorted list of them would.
-func TestAgendaFiresByDueTimeThenByOwner(t *testing.T) {
+func TestTimersFireByDueTimeThenByOwner(t *testing.T) {
 	random, now := rand.New(rand.NewPCG(1, 2)), time.Unix(0, 0)
 	var (
-		a     agenda
+		a     timerQueue
 		fired firedTimers
 	)
 	timers, due := make([]timer, 40), map[*timer]time.Time{}

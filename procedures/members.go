@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"bytes"
 	"encoding/json"
 	"slices"
 
@@ -115,4 +116,11 @@ func validUsers(users []flows.UserID) []flows.UserID {
 // allows reports whether a restriction admits id. An empty one admits all.
 func allows[T identity[T]](restriction []T, id T) bool {
 	return len(restriction) == 0 || slices.ContainsFunc(restriction, func(each T) bool { return each.Canonical() == id })
+}
+
+// decodeStrictly refuses keys that would otherwise be dropped.
+func decodeStrictly[T any](data []byte, into *T) error {
+	d := json.NewDecoder(bytes.NewReader(data))
+	d.DisallowUnknownFields()
+	return d.Decode(into)
 }

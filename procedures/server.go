@@ -24,17 +24,17 @@ type serverState struct {
 	calls      map[flows.CallID]serverCall
 	groupCalls map[Target]*groupCall
 	// followers are the calls that an alias's holders, or a subgroup's members, belong in.
-	followers index[Target, *groupCall]
-	states    map[stateKey]*urgentState
-	watches   map[flows.Alias]*watch
-	errands   map[serial]*errand
-	bindings  map[flows.UserID]map[flows.GroupID]flows.Alias
+	followers    index[Target, *groupCall]
+	states       map[stateKey]*urgentState
+	watches      map[flows.Alias]*watch
+	transactions map[serial]*transaction
+	bindings     map[flows.UserID]map[flows.GroupID]flows.Alias
 }
 
 func newServerState() serverState {
 	return serverState{
 		calls: map[flows.CallID]serverCall{}, groupCalls: map[Target]*groupCall{}, followers: index[Target, *groupCall]{},
-		states: map[stateKey]*urgentState{}, watches: map[flows.Alias]*watch{}, errands: map[serial]*errand{},
+		states: map[stateKey]*urgentState{}, watches: map[flows.Alias]*watch{}, transactions: map[serial]*transaction{},
 		bindings: map[flows.UserID]map[flows.GroupID]flows.Alias{},
 	}
 }

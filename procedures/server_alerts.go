@@ -81,7 +81,7 @@ func (s *Server) alert(in *input) {
 // spreadAlert tells whom the alert concerns, and answers its sender. An alert
 // affiliates a member who is not affiliated.
 func (s *Server) spreadAlert(in *input, sc *scope, raises bool) flows.Cause {
-	j := subjectOf(in)
+	j := standaloneIn(in)
 	var users []flows.UserID
 	switch c := s.groupCalls[sc.target]; {
 	case in.Callee != "":

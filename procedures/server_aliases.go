@@ -21,7 +21,7 @@ func (s *Server) manageAliases(in *input) {
 		s.queryUsers(in)
 		return
 	}
-	r := s.newErrand(managing, in.route, subjectOf(in))
+	r := s.newTransaction(managing, in.route, standaloneIn(in))
 	if in.table == flows.TableFunctionalAliasTakeOverRequest && user.Deny.Has(RightTakeOver) {
 		r.Failure = forbidden("take-over not authorised")
 	} else {
@@ -33,29 +33,17 @@ func (s *Server) manageAliases(in *input) {
 // queryUsers answers from Holdings, which span all alias servers, or else asks the default one.
 func (s *Server) queryUsers(in *input) {
 	if s.config.Holdings == nil {
-		s.newErrand(passing, in.route, subjectOf(in)).ask(flows.AliasServer(s.config.AliasServer.Canonical()), s.build(in.table, &in.Set))
+		s.newTransaction(passing, in.route, standaloneIn(in)).ask(flows.AliasServer(s.config.AliasServer.Canonical()), s.build(in.table, &in.Set))
 		return
 	}
 	s.answerUserQuery(in, s.config.Holdings)
 }
 
-func (c *serverCore) answerUserQuery(in *input, holdings Holdings) {
-	for _, user := range in.Users {
-		active, err := holdings.Held(c.ctx, c.now, user)
-		if err != nil {
-			c.refuse(in, c.hostFailed("looking up the aliases of "+string(user), err))
-			return
-		}
-		in.AliasesByUser = append(in.AliasesByUser, flows.UserAliases{User: user, Aliases: active})
-	}
-	c.grant(in.route, in.table, &in.Set)
-}
-
 // askControllers sends each alias server the request for its own aliases.
-func (r *errand) askControllers(request elements.Set) {
+func (r *transaction) askControllers(request elements.Set) {
 	var controllers []flows.Party
 	shares := map[flows.Party][]flows.Alias{}
-	for _, a := range r.Subject.Aliases {
+	for _, a := range r.Request.Aliases {
 		controller, cause := r.s.controller(a)
 		if r.Failure = cmp.Or(r.Failure, cause); cause.Refuses() {
 			continue
@@ -67,11 +55,11 @@ func (r *errand) askControllers(request elements.Set) {
 	}
 	for _, controller := range controllers {
 		request.Aliases = shares[controller]
-		r.ask(controller, r.s.build(r.Subject.Table, &request))
+		r.ask(controller, r.s.build(r.Request.Table, &request))
 	}
 }
 
-func (r *errand) collect(in *input, cause flows.Cause) {
+func (r *transaction) collect(in *input, cause flows.Cause) {
 	if in != nil && in.validity().Refuses() {
 		in, cause = nil, causeServerSilent
 	}
@@ -82,8 +70,8 @@ func (r *errand) collect(in *input, cause flows.Cause) {
 
 // answerManagement gives a status for each alias, in the order asked. An alias
 // of which nothing was heard is rejected.
-func (r *errand) answerManagement() {
-	s, j := r.s, &r.Subject
+func (r *transaction) answerManagement() {
+	s, j := r.s, &r.Request
 	set := j.elements()
 	if j.Table == usageQuery {
 		if r.Failure.Refuses() {

@@ -51,9 +51,9 @@ type endpointState struct {
 	// legs has a key for each name that the machine knows a leg by.
 	legs map[legKey]*leg
 	// dialogs has a key for each Call-ID, which a peer may use for several legs.
-	dialogs   map[legKey][]*leg
-	standings map[standingKey]*standing
-	count     int
+	dialogs  map[legKey][]*leg
+	statuses map[statusKey]*userStatus
+	count    int
 }
 
 // A legKey is a name within the bounds of one peer. The two roles of a server
@@ -69,7 +69,7 @@ func keyOf[T ~string](peer flows.Party, name T) legKey {
 }
 
 func newEndpointState() endpointState {
-	return endpointState{legs: map[legKey]*leg{}, dialogs: map[legKey][]*leg{}, standings: map[standingKey]*standing{}}
+	return endpointState{legs: map[legKey]*leg{}, dialogs: map[legKey][]*leg{}, statuses: map[statusKey]*userStatus{}}
 }
 
 // An Outgoing is a SIP message for the host to send. A response answers the
@@ -215,8 +215,8 @@ func (e *Endpoint) DropPeer(peer flows.Party) {
 			e.end(l)
 		}
 	}
-	delete(e.standings, standingKey{peer.User(), topicAliases})
-	delete(e.standings, standingKey{peer.User(), topicGroups})
+	delete(e.statuses, statusKey{peer.User(), topicAliases})
+	delete(e.statuses, statusKey{peer.User(), topicGroups})
 }
 
 func (e *Endpoint) sortedLegs() []*leg {
@@ -277,7 +277,7 @@ func (s *endpointState) end(l *leg) {
 		delete(s.legs, keyOf(l.Peer, t.Leg))
 	}
 	if l.Watch != "" {
-		s.update(l.Peer.User(), l.Watch, func(st *standing) { st.Watchers = without(st.Watchers, l.Name) })
+		s.update(l.Peer.User(), l.Watch, func(st *userStatus) { st.Watchers = without(st.Watchers, l.Name) })
 	}
 	s.count--
 }

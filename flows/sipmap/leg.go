@@ -16,7 +16,7 @@ type leg struct {
 	Method Method       `json:"method"`
 	Dialog dialog       `json:"dialog"`
 	Call   flows.CallID `json:"call,omitzero"`
-	About  subject      `json:"about,omitzero"`
+	About  summary      `json:"about,omitzero"`
 	// Established says that the first request has been accepted.
 	Established bool `json:"established,omitzero"`
 
@@ -57,7 +57,7 @@ type transaction struct {
 	Method Method      `json:"method"`
 	Seq    uint32      `json:"seq"`
 	Opens  bool        `json:"opens,omitzero"`
-	About  subject     `json:"about,omitzero"`
+	About  summary     `json:"about,omitzero"`
 
 	// Head starts each response to a request that we received. A 200 has Accept too.
 	Head   []Header `json:"head,omitempty"`
@@ -89,8 +89,8 @@ type claim struct {
 
 func (l *leg) isCall() bool { return l.Method == MethodInvite && l.About.Table != tableResolve }
 
-// isTrunk reports whether alias control reports for many holders on the leg.
-func (l *leg) isTrunk() bool {
+// isRelay reports whether alias control reports for many holders on the leg.
+func (l *leg) isRelay() bool {
 	return l.isCall() && l.About.session().ofGroup() && l.Local.Role != flows.RoleClient && l.Peer.Role != flows.RoleClient &&
 		(l.Local.Role == flows.RoleAliasServer || l.Peer.Role == flows.RoleAliasServer)
 }
@@ -102,11 +102,11 @@ func (l *leg) lasts() bool {
 
 // outward is the situation of a message that we send, inward of one that we read.
 func (l *leg) outward(p flows.Profile) *situation {
-	return &situation{profile: p, from: l.Local, to: l.Peer, leg: l.About, trunk: l.isTrunk(), sdp: l.LocalSDP}
+	return &situation{profile: p, from: l.Local, to: l.Peer, leg: l.About, relay: l.isRelay(), sdp: l.LocalSDP}
 }
 
 func (l *leg) inward(p flows.Profile) *situation {
-	return &situation{profile: p, from: l.Peer, to: l.Local, leg: l.About, trunk: l.isTrunk(), sdp: l.RemoteSDP}
+	return &situation{profile: p, from: l.Peer, to: l.Local, leg: l.About, relay: l.isRelay(), sdp: l.RemoteSDP}
 }
 
 // learn notes what the peer's response says of the call. A withdrawal that has

@@ -9,9 +9,9 @@ import (
 	"github.com/mcptt/mcptt/flows"
 )
 
-// changes returns the flows that lead from a standing to the full state that a
+// changes returns the flows that lead from a user's status to the full state that a
 // client's PUBLISH holds. whole is that PUBLISH read as one flow.
-func changes(st *standing, whole *item, w *signal) []*item {
+func changes(st *userStatus, whole *item, w *signal) []*item {
 	listed := make([]string, 0, len(w.presence.wanted()))
 	seen := map[string]bool{}
 	for _, uri := range w.presence.wanted() {
@@ -70,7 +70,7 @@ func (e *Endpoint) acceptPublish(l *leg, w *signal, whole *item) error {
 	own, plain := user != "" && whole.sender().Equal(user), x.holdsFullState(whole, w)
 	all := []*item{whole}
 	if plain && own {
-		all = changes(e.standings[standingKey{user, about}], whole, w)
+		all = changes(e.statuses[statusKey{user, about}], whole, w)
 	} else if plain {
 		all = changes(nil, whole, w)
 	}
@@ -84,7 +84,7 @@ func (e *Endpoint) acceptPublish(l *leg, w *signal, whole *item) error {
 		return nil
 	}
 	for i, it := range all {
-		t := newTransaction(l, w, subjectOf(it, l.Local))
+		t := newTransaction(l, w, summaryOf(it, l.Local))
 		if t.Accept, t.Plain = accept, plain; i > 0 {
 			t.Leg = flows.LegID(fmt.Sprintf("%s#%d", l.Name, i+1))
 		}
@@ -96,7 +96,7 @@ func (e *Endpoint) acceptPublish(l *leg, w *signal, whole *item) error {
 		}
 	}
 	if p := cmp.Or(w.presence, &presence{}); own {
-		e.update(user, about, func(st *standing) { st.ID, st.Client, st.Plain = p.id, cmp.Or(p.tuple, st.Client), plain })
+		e.update(user, about, func(st *userStatus) { st.ID, st.Client, st.Plain = p.id, cmp.Or(p.tuple, st.Client), plain })
 	}
 	l.About = l.Received[0].About
 	e.add(l)
@@ -137,8 +137,8 @@ func publishStatus(it *item) flows.Status {
 // writeFullState makes a client's PUBLISH hold all that the user will then have.
 // If that is nothing, it stays as it is, with an Expires of zero.
 func (e *Endpoint) writeFullState(l *leg, w *signal) {
-	var after standing
-	if st := e.standings[standingKey{l.Local.User(), w.presence.topic}]; st != nil {
+	var after userStatus
+	if st := e.statuses[statusKey{l.Local.User(), w.presence.topic}]; st != nil {
 		after.Entries = slices.Clone(st.Entries)
 	}
 	after.ask(&l.About)
@@ -161,11 +161,11 @@ func (e *Endpoint) watch(l *leg, w *signal) error {
 		l.Watch = topicAliases
 	}
 	// A client that restarts subscribes anew, and never ends the old subscription.
-	if st := e.standings[standingKey{l.Peer.User(), l.Watch}]; st != nil && len(st.Watchers) >= most {
+	if st := e.statuses[statusKey{l.Peer.User(), l.Watch}]; st != nil && len(st.Watchers) >= most {
 		e.end(e.legs[keyOf(l.Peer, st.Watchers[0])])
 	}
 	e.add(l)
-	e.update(l.Peer.User(), l.Watch, func(st *standing) { st.Watchers = append(st.Watchers, l.Name) })
+	e.update(l.Peer.User(), l.Watch, func(st *userStatus) { st.Watchers = append(st.Watchers, l.Name) })
 	return e.renewWatch(l, w)
 }
 
@@ -173,14 +173,14 @@ func (e *Endpoint) renewWatch(l *leg, w *signal) error {
 	if w.ends() {
 		defer e.end(l)
 	}
-	t := newTransaction(l, w, subject{})
+	t := newTransaction(l, w, summary{})
 	t.Accept = []Header{{"Expires", expires(w.ends())}}
 	return errors.Join(e.answer(l, t, flows.StatusOK, nil), e.notify(l, e.statusDocument(l.Peer.User(), l.Watch), !w.ends()))
 }
 
 // statusDocument is per-user information (TS 24.379 9A.3.1.2, 9.3.1.2).
 func (e *Endpoint) statusDocument(user flows.UserID, about topic) *presence {
-	st := e.standings[standingKey{user, about}]
+	st := e.statuses[statusKey{user, about}]
 	p := &presence{topic: about, entity: text(user), id: text(st.ID), tuple: text(cmp.Or(st.Client, string(user)))}
 	for _, each := range st.Entries {
 		if flows.Address(each.URI).Validate() == nil {
@@ -192,7 +192,7 @@ func (e *Endpoint) statusDocument(user flows.UserID, about topic) *presence {
 
 // notifyWatchers tells a user's subscriptions of the status.
 func (e *Endpoint) notifyWatchers(user flows.UserID, about topic) {
-	if st := e.standings[standingKey{user, about}]; st != nil {
+	if st := e.statuses[statusKey{user, about}]; st != nil {
 		for _, name := range st.Watchers {
 			_ = e.notify(e.legs[keyOf(flows.Client(user), name)], e.statusDocument(user, about), true) // It holds only valid URIs.
 		}
@@ -205,7 +205,7 @@ func (e *Endpoint) noteStatus(user flows.UserID, it *item) (published bool) {
 	if len(it.Operations) == 0 && it.Alias == "" || e.stations[0].party.Role == flows.RoleAliasServer {
 		return false
 	}
-	st := e.standings[standingKey{user, topicAliases}]
+	st := e.statuses[statusKey{user, topicAliases}]
 	published = st != nil && (st.Plain || len(st.Watchers) > 0)
 	operations := it.Operations
 	if it.Table == flows.TableFunctionalAliasRevokeNotification {
@@ -213,7 +213,7 @@ func (e *Endpoint) noteStatus(user flows.UserID, it *item) (published bool) {
 	} else if !it.Requester.Equal(user) {
 		return published // It is about another holder.
 	}
-	e.update(user, topicAliases, func(st *standing) {
+	e.update(user, topicAliases, func(st *userStatus) {
 		for _, op := range operations {
 			if op.Kind == flows.OperationDeactivation {
 				st.set(string(op.Alias), stageNone)
@@ -231,8 +231,8 @@ func (e *Endpoint) noteStatus(user flows.UserID, it *item) (published bool) {
 func (e *Endpoint) holdersChanged(l *leg, it *item) {
 	for _, user := range difference(l.About.Users, it.Users) {
 		user = user.Canonical()
-		if st := e.standings[standingKey{user, topicAliases}]; st != nil && st.stage(string(it.Alias)) == stageHeld {
-			e.update(user, topicAliases, func(st *standing) { st.set(string(it.Alias), stageNone) })
+		if st := e.statuses[statusKey{user, topicAliases}]; st != nil && st.stage(string(it.Alias)) == stageHeld {
+			e.update(user, topicAliases, func(st *userStatus) { st.set(string(it.Alias), stageNone) })
 			e.notifyWatchers(user, topicAliases)
 		}
 	}

@@ -46,7 +46,7 @@ func (x *situation) fits(t flows.Table, w *signal) bool {
 	case MethodBye, MethodCancel:
 		return f.use == asRelease
 	case MethodInfo:
-		return x.trunk || f.method == MethodInfo
+		return x.relay || f.method == MethodInfo
 	case MethodNotify:
 		return t == tableHolders || isQueryResult(t)
 	case MethodInvite:

@@ -129,7 +129,7 @@ func (e *Endpoint) match(from flows.Party, m *Message) *leg {
 	return nil
 }
 
-func newTransaction(l *leg, w *signal, about subject) *transaction {
+func newTransaction(l *leg, w *signal, about summary) *transaction {
 	t := &transaction{Leg: l.Name, Method: w.method, Seq: w.Transaction().Seq, Opens: !w.later && w.method == l.Method, About: about}
 	t.Head, t.ClientID = responseHead(w.Message, l.Dialog.Local), w.clientID
 	if w.method == MethodInvite || w.method == MethodUpdate {
@@ -162,7 +162,7 @@ func (e *Endpoint) accept(from flows.Party, w *signal) error {
 	case w.method == MethodPublish:
 		return e.acceptPublish(l, w, it)
 	}
-	l.About, l.RemoteSDP, l.Call = subjectOf(it, local), w.sdp, x.callOf(w)
+	l.About, l.RemoteSDP, l.Call = summaryOf(it, local), w.sdp, x.callOf(w)
 	l.Continuous = it.Subscription == flows.SubscribeContinuously
 	if it.form().use == asNotice {
 		e.reply(from, w.Message, flows.StatusOK)
@@ -270,7 +270,7 @@ func (e *Endpoint) receiveBye(l *leg, w *signal) error {
 func (e *Endpoint) released(l *leg, w *signal) {
 	x := l.inward(e.profile)
 	it, err := x.read(w)
-	if err != nil || x.trunk && it.Table != flows.TableGroupCallReleaseRequestBetweenServers {
+	if err != nil || x.relay && it.Table != flows.TableGroupCallReleaseRequestBetweenServers {
 		w.named = nil // A call ends whatever the extension holds.
 		if it, err = x.read(w); err != nil {
 			return
@@ -312,11 +312,11 @@ func (e *Endpoint) receiveUpdate(l *leg, w *signal) error {
 	l.Dialog.retarget(w.Message)
 	l.RemoteSDP = cmp.Or(w.sdp, l.RemoteSDP)
 	if it == nil || l.refreshes(it, w) {
-		t := newTransaction(l, w, subject{})
+		t := newTransaction(l, w, summary{})
 		t.Offered = w.sdp != ""
 		return e.answer(l, t, flows.StatusOK, nil)
 	}
-	l.Received = append(l.Received, newTransaction(l, w, subjectOf(it, l.Local)))
+	l.Received = append(l.Received, newTransaction(l, w, summaryOf(it, l.Local)))
 	x.complete(e.deliver(l, it), it, w)
 	return nil
 }

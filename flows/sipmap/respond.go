@@ -46,7 +46,7 @@ func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 	case t.Method == MethodSubscribe && status == flows.StatusOK:
 		return e.acceptSubscribe(l, t, it)
 	}
-	if t.Opens && l.isTrunk() && status == flows.StatusOK {
+	if t.Opens && l.isRelay() && status == flows.StatusOK {
 		l.countHeldFailures(it)
 	}
 	if err := e.answer(l, t, status, it); err != nil {
@@ -71,7 +71,7 @@ func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 	return nil
 }
 
-// countHeldFailures keeps Relay.Pending falling when a trunk's first acceptance
+// countHeldFailures keeps Relay.Pending falling when a relay leg's first acceptance
 // overtakes the failures that came before it (reading 31).
 func (l *leg) countHeldFailures(acceptance *item) {
 	for _, held := range slices.Backward(l.Held) {

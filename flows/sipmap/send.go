@@ -18,7 +18,7 @@ func (e *Endpoint) send(m *flows.Message, it *item) error {
 		l.Call = cmp.Or(m.Call, l.Call)
 	}
 	switch {
-	case l.isTrunk() && isReport(l, it):
+	case l.isRelay() && isReport(l, it):
 		return e.hold(l, it)
 	case f.use == asRelease:
 		return e.release(l, it)
@@ -36,7 +36,7 @@ func (e *Endpoint) send(m *flows.Message, it *item) error {
 	return fmt.Errorf("table %s cannot travel on leg %q, which %s opened", it.Table, l.Name, l.About.Table)
 }
 
-// isReport reports whether a flow travels on a trunk as INFO: all do but the
+// isReport reports whether a flow travels on a relay leg as INFO: all do but the
 // release and the final response.
 func isReport(l *leg, it *item) bool {
 	switch it.Table {
@@ -84,7 +84,7 @@ func openingMethod(it *item, to flows.Party) Method {
 func newLeg(m *flows.Message, it *item, method Method) *leg {
 	return &leg{
 		Name: m.Leg, Local: m.From, Peer: m.To, Opener: true, Method: method, Call: m.Call,
-		Dialog: openDialog(m.Leg, m.From, requestURIFor(m)), About: subjectOf(it, m.To),
+		Dialog: openDialog(m.Leg, m.From, requestURIFor(m)), About: summaryOf(it, m.To),
 		Continuous: it.Subscription == flows.SubscribeContinuously,
 	}
 }
@@ -141,7 +141,7 @@ func (e *Endpoint) start(l *leg, method Method) *signal {
 // laterMethod is the method of a flow within a dialog.
 func laterMethod(l *leg, it *item) Method {
 	switch f := it.form(); {
-	case l.isTrunk() && it.Table != flows.TableGroupCallReleaseRequestBetweenServers:
+	case l.isRelay() && it.Table != flows.TableGroupCallReleaseRequestBetweenServers:
 		return MethodInfo
 	case f.use == asRelease:
 		return MethodBye
@@ -198,11 +198,11 @@ func (e *Endpoint) request(l *leg, method Method, held *heldItem) error {
 	}
 	// The two ends may differ on a call's urgency while messages cross, and a
 	// re-INVITE that names its table is never taken for a refresh.
-	if err := x.finish(it, w, method == MethodInvite || method == MethodInfo && x.trunk); err != nil {
+	if err := x.finish(it, w, method == MethodInvite || method == MethodInfo && x.relay); err != nil {
 		return err
 	}
 	e.emit(l.Peer, w, it.Table)
-	t := &transaction{Leg: l.Name, Method: method, Seq: l.Dialog.Seq, About: subjectOf(it, l.Peer)}
+	t := &transaction{Leg: l.Name, Method: method, Seq: l.Dialog.Seq, About: summaryOf(it, l.Peer)}
 	switch method {
 	case MethodInfo:
 		l.noticed(it)

@@ -103,8 +103,8 @@ func (it *item) urgency() urgency {
 	return normal
 }
 
-// A subject is what a request was about, which later messages need not repeat.
-type subject struct {
+// A summary is what a request was about, which later messages need not repeat.
+type summary struct {
 	Table       flows.Table       `json:"table,omitzero"`
 	Caller      flows.UserID      `json:"caller,omitzero"`
 	CallerAlias flows.Alias       `json:"caller_alias,omitzero"`
@@ -122,10 +122,10 @@ type subject struct {
 	AcknowledgementRequired bool `json:"acknowledgement_required,omitzero"`
 }
 
-// subjectOf notes a request that goes to a party. Its Member is the user at the
+// summaryOf notes a request that goes to a party. Its Member is the user at the
 // client's end of the leg, or between servers the user who asks.
-func subjectOf(it *item, to flows.Party) subject {
-	s := subject{
+func summaryOf(it *item, to flows.Party) summary {
+	s := summary{
 		Table: it.Table, Caller: it.sender(), CallerAlias: it.senderAlias(), Callee: it.Callee, CalledAlias: it.CalledAlias,
 		Group: it.Group, Users: it.Users, Member: to.User(), Alias: it.Alias, Aliases: it.Aliases,
 		Affiliation: it.Affiliation, Urgency: it.urgency(), AcknowledgementRequired: it.AcknowledgementRequired,
@@ -136,12 +136,12 @@ func subjectOf(it *item, to flows.Party) subject {
 	return s
 }
 
-func (s *subject) session() session { return forms[s.Table].session }
+func (s *summary) session() session { return forms[s.Table].session }
 
 // unnamed reports whether a group call has no name yet, being a call to a list.
-func (s *subject) unnamed() bool { return s.Group == "" && s.CalledAlias == "" }
+func (s *summary) unnamed() bool { return s.Group == "" && s.CalledAlias == "" }
 
-func (s *subject) fill(it *item) {
+func (s *summary) fill(it *item) {
 	it.Caller, it.CallerAlias, it.Requester, it.RequesterAlias = s.Caller, s.CallerAlias, s.Caller, s.CallerAlias
 	it.Callee, it.CalledAlias, it.Group, it.Users = s.Callee, s.CalledAlias, s.Group, s.Users
 	it.Member, it.MemberAlias = s.Member, s.MemberAlias
@@ -149,7 +149,7 @@ func (s *subject) fill(it *item) {
 }
 
 // learn takes from a response what only it can say.
-func (s *subject) learn(it *item, from flows.Party) {
+func (s *summary) learn(it *item, from flows.Party) {
 	if s.Callee == "" && it.Callee != "" && it.form().use == asResponse {
 		s.Callee, s.Users = it.Callee, nil
 	}
@@ -170,11 +170,11 @@ type situation struct {
 	profile  flows.Profile
 	from, to flows.Party
 	// leg is what the leg is about. It is zero for a request that opens one.
-	leg subject
+	leg summary
 	// request is what a response answers.
-	request subject
-	// trunk marks a leg on which alias control reports for many holders.
-	trunk bool
+	request summary
+	// relay marks a leg on which alias control reports for many holders.
+	relay bool
 	// sdp is the last session description that the sender gave.
 	sdp flows.SDP
 }

@@ -26,18 +26,18 @@ type snapshotHead struct {
 
 type snapshot struct {
 	snapshotHead
-	Party     flows.Party `json:"party"`
-	Legs      []*leg      `json:"legs,omitempty"`
-	Standings []*standing `json:"standings,omitempty"`
+	Party    flows.Party   `json:"party"`
+	Legs     []*leg        `json:"legs,omitempty"`
+	Statuses []*userStatus `json:"standings,omitempty"`
 }
 
 // Snapshot returns the Endpoint's state as JSON with a version number. Equal
 // states give equal bytes. Take it together with the machine's own.
 func (e *Endpoint) Snapshot() ([]byte, error) {
-	standings := slices.SortedFunc(maps.Values(e.standings), func(a, b *standing) int {
+	statuses := slices.SortedFunc(maps.Values(e.statuses), func(a, b *userStatus) int {
 		return cmp.Or(cmp.Compare(a.User, b.User), cmp.Compare(a.Topic, b.Topic))
 	})
-	return json.Marshal(snapshot{snapshotHead{snapshotKind, snapshotVersion}, e.stations[0].party, e.sortedLegs(), standings})
+	return json.Marshal(snapshot{snapshotHead{snapshotKind, snapshotVersion}, e.stations[0].party, e.sortedLegs(), statuses})
 }
 
 // Restore replaces the Endpoint's state with a snapshot of one for the same
@@ -84,8 +84,8 @@ func (e *Endpoint) stateOf(s *snapshot) (endpointState, error) {
 		}
 	}
 	listed := map[*leg]bool{}
-	for i, st := range s.Standings {
-		if st == nil || st.User == "" || state.standings[standingKey{st.User, st.Topic}] != nil {
+	for i, st := range s.Statuses {
+		if st == nil || st.User == "" || state.statuses[statusKey{st.User, st.Topic}] != nil {
 			return state, fmt.Errorf("standing %d is incomplete or repeated", i+1)
 		}
 		for _, name := range st.Watchers {
@@ -95,7 +95,7 @@ func (e *Endpoint) stateOf(s *snapshot) (endpointState, error) {
 			}
 			listed[l] = true
 		}
-		state.standings[standingKey{st.User, st.Topic}] = st
+		state.statuses[statusKey{st.User, st.Topic}] = st
 	}
 	if len(listed) != watches {
 		return state, errors.New("a subscription has no standing")

@@ -73,7 +73,7 @@ func guess(w *signal) *situation {
 	if !w.later || w.method != MethodInvite && w.method != MethodInfo {
 		return x
 	}
-	x.leg = subject{
+	x.leg = summary{
 		Table: openingFor(cmp.Or(w.session, sessionPrearranged), false), Caller: flows.UserID(from), Callee: flows.UserID(to),
 		Member: flows.UserID(to), CalledAlias: flows.Alias(w.calledAlias), Urgency: inEmergency,
 	}
@@ -94,7 +94,7 @@ func guess(w *signal) *situation {
 func guessResponse(w *signal, asker, responder string, focus bool) *situation {
 	byServer := focus || w.Status >= flows.StatusMultipleChoices || w.method != MethodInvite
 	x := &situation{from: partyAt(responder, !byServer), to: partyAt(asker, byServer)}
-	x.request = subject{
+	x.request = summary{
 		Caller: flows.UserID(cmp.Or(w.callingUser, asker)), Member: flows.UserID(asker), Group: flows.GroupID(w.callingGroup),
 	}
 	if !byServer {

@@ -65,7 +65,7 @@ func (e *Endpoint) resubscribe(l *leg, w *signal) error {
 		return e.renewWatch(l, w)
 	}
 	if !w.ends() {
-		t := newTransaction(l, w, subject{})
+		t := newTransaction(l, w, summary{})
 		t.Accept = []Header{{"Expires", expires(!l.Continuous)}}
 		return errors.Join(e.answer(l, t, flows.StatusOK, nil), e.notify(l, holdersDocument(l.About.Alias, l.About.Users), l.Continuous))
 	}
@@ -73,7 +73,7 @@ func (e *Endpoint) resubscribe(l *leg, w *signal) error {
 	if err != nil {
 		return err
 	}
-	l.Received, l.PeerEnding = append(l.Received, newTransaction(l, w, subjectOf(it, l.Local))), it.Table
+	l.Received, l.PeerEnding = append(l.Received, newTransaction(l, w, summaryOf(it, l.Local))), it.Table
 	e.deliver(l, it)
 	return nil
 }
@@ -106,7 +106,7 @@ func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
 	e.overtaken(l, w, last)
 	l.Dialog.retarget(w.Message)
 	if it != nil && it.Table == tableHolders && l.Ending == "" {
-		l.Received = append(l.Received, newTransaction(l, w, subject{Table: it.Table, Alias: it.Alias}))
+		l.Received = append(l.Received, newTransaction(l, w, summary{Table: it.Table, Alias: it.Alias}))
 		if m := e.deliver(l, it); l.Continuous {
 			x.complete(m, it, w)
 			e.holdersChanged(l, it)

@@ -34,11 +34,11 @@ type run struct {
 	wire   *wire
 	random *rand.Rand
 
-	now    time.Duration
-	agenda agenda
+	now   time.Duration
+	queue taskQueue
 	// budget is how many more inputs the run may take.
 	budget int
-	// timers holds when each party's timer is on the agenda, or -1.
+	// timers holds when each party's timer is in the queue, or -1.
 	timers []time.Duration
 	// lastArrival keeps the messages of each hop in order.
 	lastArrival map[hop]time.Duration
@@ -70,7 +70,7 @@ func (p *plan) run(ctx context.Context, seed uint64) (*Trace, error) {
 
 func (r *run) play() (*Trace, error) {
 	for i := range r.steps {
-		r.agenda.add(r.steps[i].At, &task{party: r.steps[i].actor, input: input{kind: inputStep, step: &r.steps[i]}})
+		r.queue.add(r.steps[i].At, &task{party: r.steps[i].actor, input: input{kind: inputStep, step: &r.steps[i]}})
 	}
 	for party := range r.nodes {
 		r.watchTimer(party)
@@ -112,7 +112,7 @@ func (sys *system) views() []view {
 }
 
 func (r *run) playUntil(end time.Duration) error {
-	for at, t := r.agenda.next(end); t != nil; at, t = r.agenda.next(end) {
+	for at, t := r.queue.next(end); t != nil; at, t = r.queue.next(end) {
 		if err := r.ctx.Err(); err != nil {
 			return err
 		}
@@ -127,7 +127,7 @@ func (r *run) playUntil(end time.Duration) error {
 	return nil
 }
 
-// A task is something on the agenda: an input, or a packet that holds some.
+// A task is something in the queue: an input, or a packet that holds some.
 type task struct {
 	input
 	party  int
@@ -186,7 +186,7 @@ func (r *run) give(party int, in input, from origin) (effect, error) {
 		r.send(party, &e.Messages[i], from, in.sip())
 	}
 	for _, call := range e.rings {
-		r.agenda.add(r.now+r.user(party).After, &task{party: party, origin: from, input: input{kind: inputAnswer, call: call}})
+		r.queue.add(r.now+r.user(party).After, &task{party: party, origin: from, input: input{kind: inputAnswer, call: call}})
 	}
 	r.watchTimer(party)
 	return e, nil
@@ -207,7 +207,7 @@ func (r *run) watchTimer(party int) {
 		r.timers[party] = -1
 	} else if due != r.timers[party] {
 		r.timers[party] = due
-		r.agenda.add(due, &task{party: party, input: input{kind: inputTimer}})
+		r.queue.add(due, &task{party: party, input: input{kind: inputTimer}})
 	}
 }
 
@@ -250,10 +250,10 @@ func (r *run) transmit(h hop, t *task) fate {
 		r.lastArrival[h] = f.arrival
 	}
 	r.inFlight++
-	r.agenda.add(f.arrival, t)
+	r.queue.add(f.arrival, t)
 	if f.duplicated = r.happens(link.Duplication); f.duplicated {
 		r.inFlight++
-		r.agenda.add(f.arrival+r.delay(link), t)
+		r.queue.add(f.arrival+r.delay(link), t)
 	}
 	return f
 }

@@ -1,0 +1,260 @@
+package procedures
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/mcptt/mcptt/alias"
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+)
+
+// An AliasServer is alias control: it changes who holds its aliases, says who
+// does, and passes calls on to them. It takes requests from call control only,
+// and the commands LoggedOff and HoldersChanged.
+type AliasServer struct {
+	serverCore
+	registry *alias.Registry
+	choose   alias.Selector
+	aliasServerState
+}
+
+// aliasServerState is the part of an AliasServer that Restore replaces.
+type aliasServerState struct {
+	relays        map[serial]*relay
+	relaysOf      index[flows.Alias, *relay]
+	subscriptions map[route]*subscription
+	subscribersOf index[flows.Alias, *subscription]
+	expiries      map[flows.Alias]*expiry
+}
+
+func newAliasServerState() aliasServerState {
+	return aliasServerState{
+		map[serial]*relay{}, index[flows.Alias, *relay]{},
+		map[route]*subscription{}, index[flows.Alias, *subscription]{}, map[flows.Alias]*expiry{},
+	}
+}
+
+// NewAliasServer returns alias control, or what is wrong with the configuration.
+// If the registry already has holders whose activations expire, follow it with
+// a HoldersChanged for each such alias, so that they are notified in time.
+func NewAliasServer(config AliasServerConfig) (*AliasServer, error) {
+	if config.Registry == nil {
+		return nil, errors.New("alias server configuration: no Registry")
+	}
+	if len(config.Peers) == 0 {
+		config.Peers = []flows.ServerID{DefaultServer}
+	}
+	self := flows.AliasServer(cmp.Or(config.ID, DefaultAliasServer))
+	core, err := newServerCore(self, config.Settings, config.Directory, config.Peers)
+	if err != nil {
+		return nil, fmt.Errorf("alias server configuration: %w", err)
+	}
+	core.answers.Limits = config.SDPLimits
+	a := &AliasServer{serverCore: core, registry: config.Registry, choose: config.Select, aliasServerState: newAliasServerState()}
+	if a.choose == nil {
+		a.choose = alias.Earliest
+	}
+	return a, nil
+}
+
+// Party is the alias server as the sender of its messages.
+func (a *AliasServer) Party() flows.Party { return a.self }
+
+// Handle implements Machine.
+func (a *AliasServer) Handle(ctx context.Context, now time.Time, m flows.Message) Output {
+	a.begin(ctx, now)
+	a.handle(m, a)
+	return a.finish()
+}
+
+// Advance implements Machine.
+func (a *AliasServer) Advance(ctx context.Context, now time.Time) Output {
+	a.begin(ctx, now)
+	if a.advance() {
+		a.bridges, a.relays = map[serial]*bridge{}, map[serial]*relay{}
+	}
+	return a.finish()
+}
+
+// Deadline implements Machine.
+func (a *AliasServer) Deadline() (time.Time, bool) { return a.deadline() }
+
+// Do implements Machine. A fault of the store is reported as HostFailed, and
+// the command can be repeated.
+func (a *AliasServer) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
+	a.begin(ctx, now)
+	var err error
+	switch c := command.(type) {
+	case LoggedOff:
+		a.logOff(c.User.Canonical())
+	case HoldersChanged:
+		a.reread(c.Alias.Canonical())
+	default:
+		err = ErrWrongMachine
+	}
+	return a.finishCommand(command, err)
+}
+
+// reread reads an alias again or, given none, every alias that anything here depends on.
+func (a *AliasServer) reread(id flows.Alias) {
+	aliases := []flows.Alias{id}
+	if id == "" {
+		aliases = slices.Concat(slices.Collect(maps.Keys(a.relaysOf)), slices.Collect(maps.Keys(a.subscribersOf)), slices.Collect(maps.Keys(a.expiries)))
+		slices.Sort(aliases)
+	}
+	for _, each := range slices.Compact(aliases) {
+		if holders, cause := a.holders(each); cause != causeHostFailed {
+			a.spread(each, holders)
+		}
+	}
+}
+
+// Stats counts what the alias server holds.
+func (a *AliasServer) Stats() Stats {
+	stats := a.stats()
+	stats.Calls, stats.Subscriptions = len(a.relays)+len(a.bridges), len(a.subscriptions)
+	return stats
+}
+
+func (a *AliasServer) admits(p flows.Party) bool { return a.isPeer(p) }
+
+func (a *AliasServer) request(in *input) {
+	if cause := in.validity(); cause.Refuses() {
+		a.refuse(in, cause)
+		return
+	}
+	switch in.table {
+	case flows.TableFunctionalAliasActivationRequest, flows.TableFunctionalAliasDeactivationRequest, flows.TableFunctionalAliasTakeOverRequest:
+		a.change(in)
+	case userQuery:
+		a.answerUserQuery(in, a.registry)
+	case usageQuery:
+		a.answerUsageQuery(in)
+	case flows.TableFunctionalAliasResolutionRequest:
+		a.resolve(in)
+	case flows.TableSubscribeFunctionalAliasRequest:
+		a.subscribe(in)
+	case flows.TablePrivateCallRequestBetweenServers:
+		a.forwardPrivate(in)
+	case flows.TableGroupCallRequestBetweenServers, flows.TableEmergencyGroupCallRequest, flows.TableImminentPerilGroupCallRequest:
+		a.startRelay(in)
+	case flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertCancelRequest,
+		flows.TableInProgressEmergencyGroupStateCancelRequest, flows.TableInProgressImminentPerilGroupStateCancelRequest:
+		a.announce(in)
+	default:
+		a.refuse(in, causeUnsupported)
+	}
+}
+
+func (a *AliasServer) notice(in *input) {
+	if in.table == flows.TableUnsubscribeFunctionalAliasRequest && a.isPeer(in.route.Peer) {
+		a.unsubscribe(in)
+	} else if !a.recent.has(in.route) {
+		a.discard(in, ErrUnexpected)
+	}
+}
+
+// holders reads who holds an alias, in order of activation. An unknown alias
+// gives 403/145.
+func (a *AliasServer) holders(id flows.Alias) ([]flows.UserID, flows.Cause) {
+	holders, err := a.registry.Holders(a.ctx, a.now, id)
+	switch {
+	case errors.Is(err, alias.ErrUnknown):
+		return nil, flows.WarningCalledPartyUnknown.Cause()
+	case err != nil:
+		return nil, a.hostFailed("reading the holders of "+string(id), err)
+	}
+	return a.noteHolders(id, holders), flows.Cause{}
+}
+
+// addressedAliases are the aliases that a forwarded request is for.
+func addressedAliases(in *input) []flows.Alias {
+	if in.CalledAlias != "" {
+		return []flows.Alias{in.CalledAlias}
+	}
+	return newOrderedSet(in.message.Relay.Resolve).list
+}
+
+// holdersOfAll reads several aliases. It goes on without those that cannot be
+// read, and returns a fault of the store beside what it has.
+func (a *AliasServer) holdersOfAll(aliases []flows.Alias) (each [][]flows.UserID, fault flows.Cause) {
+	for _, id := range aliases {
+		holders, cause := a.holders(id)
+		each, fault = append(each, holders), cmp.Or(fault, when(cause == causeHostFailed, cause))
+	}
+	return each, fault
+}
+
+// pickCallee chooses the holder who gets a private call (reading 16).
+func (a *AliasServer) pickCallee(in *input, holders []flows.UserID) (flows.UserID, flows.Cause) {
+	candidates, cause := a.callable(privateAttempt{in.Caller, in.CallerAlias, in.CalledAlias, true}, holders)
+	if cause.Refuses() {
+		return "", cause
+	}
+	caller := alias.Candidate{User: in.Caller, Location: in.Location}
+	if caller.Location.IsZero() && len(candidates) > 1 {
+		user, _ := a.profile(in.Caller)
+		caller.Location = user.Location
+	}
+	return pick(a.choose, caller, candidates), flows.Cause{}
+}
+
+// forwardPrivate is steps 6 and 7 of 10.7.2.x.2.
+func (a *AliasServer) forwardPrivate(in *input) {
+	holders, cause := a.holders(in.CalledAlias)
+	var callee flows.UserID
+	if !cause.Refuses() {
+		callee, cause = a.pickCallee(in, holders)
+	}
+	if cause.Refuses() {
+		a.refuse(in, cause)
+		return
+	}
+	in.Callee, in.ImplicitFloorRequest = callee, false
+	in.SDPOffer = media.WithImplicitFloorRequest(in.SDPOffer, false)
+	if in.Emergency {
+		in.Alert = flows.Some(in.alerts())
+	}
+	a.bridge(in, flows.Client(callee), privateRequestTable(flows.Client(callee), in.urgency()))
+}
+
+// resolve names the holders (TS 24.379 9A.2.2.3.x). Call control checks who
+// may be called, so one whom the caller may not call is listed, but not picked.
+func (a *AliasServer) resolve(in *input) {
+	holders, cause := a.holders(in.CalledAlias)
+	if cause.Refuses() {
+		a.refuse(in, cause)
+		return
+	}
+	if in.Users = remove(holders, in.Caller); len(in.Users) > 0 {
+		picked, _ := a.pickCallee(in, in.Users)
+		in.Callee = cmp.Or(picked, in.Users[0])
+	}
+	a.grant(in.route, in.table, &in.Set)
+}
+
+func (a *AliasServer) answerUsageQuery(in *input) {
+	each, fault := a.holdersOfAll(in.Aliases)
+	if fault.Refuses() {
+		a.refuse(in, fault)
+		return
+	}
+	for i, holders := range each {
+		in.HoldersByAlias = append(in.HoldersByAlias, flows.AliasHolders{Alias: in.Aliases[i], Users: holders})
+	}
+	a.grant(in.route, in.table, &in.Set)
+}
+
+// announce passes an alert or a cancel on to the holders (10.6.2.x.1).
+func (a *AliasServer) announce(in *input) {
+	each, fault := a.holdersOfAll(addressedAliases(in))
+	j := standaloneIn(in)
+	told := a.announceTo(&j, newOrderedSet(slices.Concat(each...)).list)
+	a.conclude(in.route, &j, told > 0, fault)
+}

@@ -1,0 +1,90 @@
+package procedures
+
+import (
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/internal/elements"
+)
+
+// A callRequest is what the caller asked for, as far as it is needed later.
+type callRequest struct {
+	Caller      flows.UserID `json:"caller"`
+	CallerAlias flows.Alias  `json:"caller_alias,omitempty"`
+	// Offer is what the invited are offered.
+	Offer             flows.SDP                      `json:"offer,omitempty"`
+	FloorControl      bool                           `json:"floor_control,omitempty"`
+	RequestsFloor     bool                           `json:"requests_floor,omitempty"`
+	Commencement      flows.CommencementMode         `json:"commencement,omitempty"`
+	Priority          flows.Optional[flows.Priority] `json:"priority,omitzero"`
+	Location          flows.Optional[flows.Location] `json:"location,omitzero"`
+	HideLocation      bool                           `json:"hide_location,omitempty"`
+	RemotelyInitiated bool                           `json:"remotely_initiated,omitempty"`
+	Broadcast         bool                           `json:"broadcast,omitempty"`
+	Temporary         bool                           `json:"temporary,omitempty"`
+	Alert             bool                           `json:"alert,omitempty"`
+	// AlertRefused says that an alert was asked for and not granted (warning 149).
+	AlertRefused     bool  `json:"alert_refused,omitempty"`
+	MaxFloorPriority uint8 `json:"max_floor_priority,omitempty"`
+}
+
+// requestIn reads a request as made by a user who lacks the rights in deny.
+func requestIn(in *input, user *User, deny Rights) callRequest {
+	floorControl, _ := in.UseFloorControl.Get()
+	alert := in.alerts() && in.urgency() == Emergency
+	return callRequest{
+		Caller: in.sender(), CallerAlias: in.senderAlias(), Offer: in.SDPOffer,
+		FloorControl: floorControl || in.UseFloorControl.IsZero() && media.HasFloorControl(in.SDPOffer), RequestsFloor: in.ImplicitFloorRequest,
+		Commencement: in.Commencement, Priority: in.RequestedPriority,
+		Location: in.Location, HideLocation: deny.Has(RightShareLocation),
+		RemotelyInitiated: in.RemotelyInitiated, Broadcast: in.Broadcast, Temporary: in.Temporary,
+		Alert: alert && !deny.Has(RightAlert), AlertRefused: alert && deny.Has(RightAlert),
+		MaxFloorPriority: user.MaxFloorPriority,
+	}
+}
+
+// fill writes the request's elements, the floor request and the location aside.
+func (r *callRequest) fill(s *elements.Set, u Urgency) {
+	s.Caller, s.CallerAlias, s.SDPOffer = r.Caller, r.CallerAlias, r.Offer
+	s.UseFloorControl, s.Commencement, s.RequestedPriority = flows.Some(r.FloorControl), r.Commencement, r.Priority
+	s.RemotelyInitiated, s.Temporary = r.RemotelyInitiated, r.Temporary
+	s.Broadcast = r.Broadcast && u == Normal // reading 7
+	setUrgency(s, u, r.Alert)
+}
+
+func setUrgency(s *elements.Set, u Urgency, alert bool) {
+	s.Emergency, s.ImminentPeril = u == Emergency, u == ImminentPeril
+	if s.Alert = (flows.Optional[bool]{}); u == Emergency {
+		s.Alert = flows.Some(alert)
+	}
+}
+
+// shownLocation is the caller's location if others may see it (annex A.3).
+func (r *callRequest) shownLocation() flows.Optional[flows.Location] {
+	if r.HideLocation {
+		return flows.Optional[flows.Location]{}
+	}
+	return r.Location
+}
+
+// opening completes the elements of a client's request, and builds it.
+func (r *callRequest) opening(t flows.Table, u Urgency, set *elements.Set) flows.Flow {
+	r.fill(set, u)
+	set.Member, set.MemberAlias = r.Caller, r.CallerAlias
+	set.ImplicitFloorRequest, set.Location = r.RequestsFloor, r.Location
+	return elements.Build(t, flows.Extended, set)
+}
+
+// groupKind is the kind of call that a request asks for.
+func groupKind(in *input) CallKind {
+	switch {
+	case in.class.family == adHocCall:
+		return AdHocCall
+	case in.class.family == groupBroadcastCall:
+		return GroupBroadcastCall
+	case in.table == flows.TableGroupJoinRequest:
+		return ChatCall
+	case in.Temporary:
+		return TemporaryCall
+	}
+	return GroupCall
+}

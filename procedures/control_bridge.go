@@ -1,0 +1,142 @@
+package procedures
+
+import (
+	"cmp"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+)
+
+// A bridge passes a call on without controlling it: alias control's part in a
+// forwarded private call (10.7.2.x.2 steps 6 to 10), and call control's in a
+// call on a group that a peer hosts. Its state is that of its two legs.
+type bridge struct {
+	Serial serial `json:"serial"`
+	// These count the requests that were passed on to each leg and await a response.
+	UnansweredUp   int `json:"unanswered_up,omitempty"`
+	UnansweredDown int `json:"unanswered_down,omitempty"`
+
+	core     *serverCore
+	up, down *leg // towards the caller, and away from them
+}
+
+// bridge passes the request in hand on. Its elements are as they are to be sent.
+func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table) {
+	b := &bridge{Serial: c.nextSerial()}
+	c.adoptBridge(b)
+	b.up = c.offer(b, in.message.Call, in)
+	wait := c.Timers.Ring
+	if to.Role == flows.RoleClient {
+		b.up.Callee = ""
+	} else {
+		wait = c.Timers.outlasting(wait, callControlHops+1)
+	}
+	b.down, _ = c.invite(b, invitation{to, in.message.Call, c.build(t, &in.Set), in.urgency(), wait}, &in.Set)
+}
+
+func (b *bridge) id() serial { return b.Serial }
+
+func (b *bridge) other(l *leg) *leg {
+	if l == b.up {
+		return b.down
+	}
+	return b.up
+}
+
+func (b *bridge) progressed(_ *leg, in *input) {
+	b.down.fill(&in.Set)
+	b.up.pass(in.table, in)
+}
+
+func (b *bridge) accepted(_ *leg, in *input) {
+	b.up.name(b.down.Callee, "")
+	b.up.fill(&in.Set)
+	if b.down.toClient() {
+		in.AcceptanceConfirmed = true
+	} else {
+		b.up.Call = cmp.Or(in.message.Call, b.up.Call)
+	}
+	b.up.accept(&in.Set, in.message.Cause)
+}
+
+func (b *bridge) refused(l *leg, cause flows.Cause, _ *input) { b.released(l, cause) }
+
+func (b *bridge) released(l *leg, cause flows.Cause) {
+	b.other(l).close(cause)
+	delete(b.core.bridges, b.Serial)
+}
+
+func (b *bridge) updated(l *leg, in *input) {
+	to, t := b.other(l), in.table
+	switch {
+	case in.class.part == partRequest:
+		b.passRequest(l, in)
+	case in.class.part == partNotice && !l.toClient():
+		to.pass(t, in)
+	case in.class.part == partResponse && *b.unanswered(l) > 0:
+		if t == flows.TablePrivateCallResponseFromClient {
+			t = flows.TablePrivateCallResponseToClient
+		}
+		if to.pass(t, in) {
+			*b.unanswered(l)--
+		}
+	default:
+		b.core.discard(in, ErrUnexpected)
+	}
+}
+
+func (b *bridge) unanswered(l *leg) *int {
+	if l == b.up {
+		return &b.UnansweredUp
+	}
+	return &b.UnansweredDown
+}
+
+func (b *bridge) passRequest(l *leg, in *input) {
+	to, t := b.other(l), in.table
+	if cause := b.screen(l, in); cause.Refuses() {
+		b.core.refuse(in, cause)
+		return
+	}
+	if in.class.family == oneToOneCall {
+		t = privateRequestTable(to.Peer, in.urgency())
+		in.UseFloorControl = flows.Some(media.HasFloorControl(to.Local))
+	}
+	*b.unanswered(to)++
+	to.update(t, &in.Set, in.urgency()).Defects = in.message.Defects
+}
+
+// screen checks a client's request before we vouch for it to another server.
+func (b *bridge) screen(from *leg, in *input) flows.Cause {
+	private := classes[from.Opening].family == oneToOneCall
+	if private != (in.class.family == oneToOneCall) || !private && !in.class.changesState() {
+		return causeUnsupported
+	}
+	if !from.toClient() {
+		return in.validity()
+	}
+	user, cause := b.core.senderProfile(in)
+	if cause.Refuses() {
+		return cause
+	}
+	if in.CallerAlias = from.MemberAlias; user.Deny.Has(RightShareLocation) {
+		in.Location = flows.Optional[flows.Location]{}
+	}
+	u := in.urgency()
+	return cmp.Or(in.validity(), firstFailure(
+		check{user.Deny.Has(u.rightToRaise()), unauthorised(u)},
+		check{user.Deny.Has(in.class.cancels.rightToCancel()), causeNotAuthorised},
+	))
+}
+
+func (c *serverCore) adoptBridge(b *bridge) { b.core, c.bridges[b.Serial] = c, b }
+
+func (b *bridge) attach(l *leg) {
+	if l.Outgoing {
+		b.down = l
+	} else {
+		b.up = l
+	}
+}
+
+func (b *bridge) whole() bool { return b.up != nil && b.down != nil }

@@ -1,0 +1,70 @@
+package procedures
+
+import (
+	"cmp"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
+)
+
+// A standalone is a single request, as far as it is needed to answer it or to pass it on.
+type standalone struct {
+	Table  flows.Table  `json:"table"`
+	User   flows.UserID `json:"user"`
+	As     flows.Alias  `json:"as,omitempty"`
+	Target Target       `json:"target,omitzero"`
+
+	Aliases     []flows.Alias     `json:"aliases,omitempty"`
+	Affiliation flows.Affiliation `json:"affiliation,omitempty"`
+
+	Alert        bool                           `json:"alert,omitempty"`
+	Location     flows.Optional[flows.Location] `json:"location,omitzero"`
+	Organization flows.Organization             `json:"organization,omitempty"`
+	AlertOwner   flows.UserID                   `json:"alert_owner,omitempty"`
+	TimedOut     bool                           `json:"timed_out,omitempty"`
+}
+
+func standaloneIn(in *input) standalone {
+	return standalone{
+		Table: in.table, User: in.sender(), As: in.senderAlias(), Target: in.alertTarget(),
+		Aliases: in.Aliases, Affiliation: in.Affiliation,
+		Alert: in.alerts(), Location: in.Location, Organization: in.Organization, AlertOwner: in.AlertOwner,
+		TimedOut: in.message.Cause.Reason == reasonStateTimeout,
+	}
+}
+
+func (j *standalone) elements() *elements.Set {
+	s := &elements.Set{
+		Caller: j.User, Requester: j.User, CallerAlias: j.As, Aliases: j.Aliases, Affiliation: j.Affiliation,
+		Alert: when(j.Alert, flows.Some(true)), Location: j.Location, Organization: j.Organization, AlertOwner: j.AlertOwner,
+	}
+	j.Target.fill(s)
+	s.Member = when(j.Table == flows.TableAffiliationRequest, j.User)
+	return s
+}
+
+func (j *standalone) cause() flows.Cause { return stateChange{TimedOut: j.TimedOut}.cause() }
+
+// announceTo sends the request to each of users but its own sender, and returns
+// how many that was.
+func (e *engine) announceTo(j *standalone, users []flows.UserID) (told int) {
+	set := j.elements()
+	for _, user := range users {
+		if user != j.User || j.TimedOut {
+			e.tell(flows.Client(user), j.Table, set).Cause = j.cause()
+			told++
+		}
+	}
+	return told
+}
+
+// conclude answers an announcement. An alert to an alias that reached nobody has failed.
+func (e *engine) conclude(origin route, j *standalone, reached bool, failure flows.Cause) {
+	switch {
+	case origin == route{}:
+	case !reached && j.Table == flows.TableEmergencyAlertRequest && (j.Target.Alias != "" || failure.Status >= flows.StatusServerError):
+		e.deny(origin, flows.TableRejection, j.elements(), cmp.Or(failure, flows.WarningCalledPartyUnknown.Cause()))
+	default:
+		e.grant(origin, j.Table, j.elements())
+	}
+}

@@ -1,0 +1,122 @@
+package procedures
+
+import (
+	"github.com/mcptt/mcptt/flows"
+)
+
+// Reasons for a release, besides those that package flows names.
+const (
+	reasonHangTime      flows.Reason = "hang time expired"
+	reasonMaxDuration   flows.Reason = "maximum duration reached"
+	reasonTooFew        flows.Reason = "too few participants"
+	reasonTooFewMembers flows.Reason = "too few affiliated members"
+	reasonTooMany       flows.Reason = "too many participants"
+	reasonInitiatorLeft flows.Reason = "initiator left"
+	reasonBroadcastOver flows.Reason = "broadcast ended"
+	reasonPreEmpted     flows.Reason = "pre-empted by a group-broadcast call"
+	reasonReplaced      flows.Reason = "joined on another leg"
+	reasonDeaffiliated  flows.Reason = "de-affiliated"
+	reasonRemoved       flows.Reason = "removed from the call"
+	reasonLoggedOff     flows.Reason = "logged off"
+	reasonNoAnswer      flows.Reason = "no answer"
+	reasonNoSuchCall    flows.Reason = "no such call"
+	reasonStateTimeout  flows.Reason = "state timed out"
+)
+
+// Refusals that have no warning code of their own.
+var (
+	causeWithdrawn      = flows.Cause{Status: flows.StatusRequestTerminated}
+	causeNoAnswer       = flows.Cause{Status: flows.StatusTemporarilyUnavailable, Reason: reasonNoAnswer}
+	causeNobodyToInvite = flows.Cause{Status: flows.StatusTemporarilyUnavailable, Reason: "nobody to invite"}
+	causeServerSilent   = flows.Cause{Status: flows.StatusServerTimeout, Reason: "a server did not answer"}
+	causeBusy           = flows.Cause{Status: flows.StatusBusyHere, Reason: "already in this call"}
+	causeNoSuchLeg      = flows.Cause{Status: flows.StatusNoSuchLeg, Reason: reasonNoSuchCall}
+	causeNoMedia        = flows.Cause{Status: flows.StatusNotAcceptableHere, Reason: "no acceptable media"}
+	causeNoService      = flows.Cause{Status: flows.StatusNotFound, Reason: "service identity not allocated"}
+	causeNoCallee       = flows.Cause{Status: flows.StatusNotFound, Reason: "called user unknown"}
+	causeHostFailed     = flows.Cause{Status: flows.StatusServerError, Reason: "configuration or state unavailable"}
+	causeUnsupported    = flows.Cause{Status: flows.StatusNotImplemented, Reason: "procedure not supported"}
+	causeFull           = flows.Cause{Status: flows.StatusServiceUnavailable, Reason: "too many calls"}
+
+	causeImpostor         = forbidden("the flow names someone other than its sender")
+	causeUntrusted        = forbidden("the sender is not a configured peer")
+	causeAliasInactive    = forbidden("the caller's functional alias is not active")
+	causeNotPublished     = forbidden("not possible in Release 18")
+	causeNoFeatureTags    = forbidden("MCPTT feature tags missing")
+	causeResourcePriority = forbidden("resource priority not authorised")
+	causeNotAuthorised    = forbidden("not authorised")
+	causeEmergencyTalker  = forbidden("another user in the emergency state is talking")
+	causeInEmergency      = forbidden("the group is in the emergency state")
+)
+
+func forbidden(reason flows.Reason) flows.Cause {
+	return flows.Cause{Status: flows.StatusForbidden, Reason: reason}
+}
+
+// unauthorised refuses a request for an urgency (TS 24.379 6.3.3.1.14). Its words
+// are constants, because the checks of every call evaluate it.
+func unauthorised(u Urgency) flows.Cause {
+	if u == ImminentPeril {
+		return forbidden("imminent-peril call not authorised")
+	}
+	return forbidden("emergency call not authorised")
+}
+
+// warned is the cause of an acceptance that carries the first of warnings that is set.
+func warned(warnings ...flows.Warning) flows.Cause {
+	for _, w := range warnings {
+		if w != 0 {
+			return withStatus(w, flows.StatusOK)
+		}
+	}
+	return flows.Cause{}
+}
+
+func withStatus(w flows.Warning, status flows.Status) flows.Cause {
+	cause := w.Cause()
+	cause.Status = status
+	return cause
+}
+
+func because(reason flows.Reason) flows.Cause { return flows.Cause{Reason: reason} }
+
+// asRefusal makes the cause of a release fit to answer a request with.
+func asRefusal(cause flows.Cause) flows.Cause {
+	if !cause.Refuses() {
+		cause.Status = flows.StatusTemporarilyUnavailable
+	}
+	return cause
+}
+
+// asFailure is how a call that its caller gave up is reported.
+func asFailure(cause flows.Cause) flows.Cause {
+	if cause.Status == 0 {
+		cause.Status = flows.StatusRequestTerminated
+	}
+	return cause
+}
+
+// A check is one step of an ordered list of checks: the call is refused with
+// cause if failed is true.
+type check struct {
+	failed bool
+	cause  flows.Cause
+}
+
+// firstFailure returns the cause of the first check that failed, or no cause.
+func firstFailure(checks ...check) flows.Cause {
+	for _, c := range checks {
+		if c.failed {
+			return c.cause
+		}
+	}
+	return flows.Cause{}
+}
+
+// warnIf is a check that refuses with a warning and its usual status.
+func warnIf(failed bool, w flows.Warning) check {
+	if !failed {
+		return check{}
+	}
+	return check{true, w.Cause()}
+}

@@ -1,0 +1,384 @@
+package procedures
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/internal/elements"
+)
+
+// A leg is one end of a call's dialog with one peer. It deals with time-outs,
+// duplicates and crossing messages, so that its owner sees one outcome of the
+// request and one end. Once closed it has no owner, and sees its release through
+// by itself.
+type leg struct {
+	Serial serial `json:"serial"`
+	Owner  serial `json:"owner,omitempty"`
+	route
+	Call  flows.CallID `json:"call,omitempty"`
+	State state        `json:"state"`
+	// Opening is the table of the request that opened the leg. It decides the
+	// tables of all that follows.
+	Opening  flows.Table `json:"opening"`
+	Outgoing bool        `json:"outgoing,omitempty"`
+	// Relay marks the leg on which alias control reports for many holders.
+	Relay bool `json:"trunk,omitempty"`
+	legNames
+	// Local is the description that we sent, Remote the peer's latest.
+	Local  flows.SDP `json:"local,omitempty"`
+	Remote flows.SDP `json:"remote,omitempty"`
+	// Sent and Received are the sequence numbers of the latest updates.
+	Sent     uint32 `json:"sent,omitempty"`
+	Received uint32 `json:"received,omitempty"`
+
+	// Reason, Removal and Repeats describe the release in progress.
+	Reason  flows.Reason `json:"reason,omitempty"`
+	Removal bool         `json:"removal,omitempty"`
+	Repeats int          `json:"repeats,omitempty"`
+	Timer   timer        `json:"timer,omitzero"`
+
+	e          *engine
+	owner      legOwner
+	prev, next *leg // the other legs of the same client
+}
+
+// legNames are the identities that the flows on a leg repeat.
+type legNames struct {
+	Caller      flows.UserID   `json:"caller,omitempty"`
+	CallerAlias flows.Alias    `json:"caller_alias,omitempty"`
+	Callee      flows.UserID   `json:"callee,omitempty"`
+	CalledAlias flows.Alias    `json:"called_alias,omitempty"`
+	Users       []flows.UserID `json:"users,omitempty"`
+	Group       flows.GroupID  `json:"group,omitempty"`
+	// Member is the user at the client's end, or for whom a server speaks.
+	Member      flows.UserID `json:"member,omitempty"`
+	MemberAlias flows.Alias  `json:"member_alias,omitempty"`
+}
+
+func namesIn(s *elements.Set) legNames {
+	return legNames{s.Caller, s.CallerAlias, s.Callee, s.CalledAlias, s.Users, s.Group, s.Member, s.MemberAlias}
+}
+
+func (n *legNames) fill(s *elements.Set) {
+	s.Caller, s.CallerAlias, s.Callee, s.CalledAlias = n.Caller, n.CallerAlias, n.Callee, n.CalledAlias
+	s.Users, s.Group, s.Member, s.MemberAlias = n.Users, n.Group, n.Member, n.MemberAlias
+}
+
+// name takes the callee or the group ID that only a response could give.
+func (n *legNames) name(callee flows.UserID, group flows.GroupID) {
+	if n.Callee == "" && callee != "" && callee.Validate() == nil {
+		n.Callee, n.Users = callee, nil
+	}
+	if n.Group == "" && n.CalledAlias == "" && group != "" && group.Validate() == nil {
+		n.Group = group
+	}
+}
+
+// A legOwner is a call. After refused or released, the leg is no longer its own.
+type legOwner interface {
+	id() serial
+	// progressed takes a provisional response to an outgoing leg.
+	progressed(l *leg, in *input)
+	accepted(l *leg, in *input)
+	// refused ends an outgoing leg that was never established. If no response
+	// did that, in is nil.
+	refused(l *leg, cause flows.Cause, in *input)
+	// released ends any other leg that the peer has left.
+	released(l *leg, cause flows.Cause)
+	// updated takes any other flow on an established leg.
+	updated(l *leg, in *input)
+}
+
+// offer makes the leg on which a request for a call has come. Unless we are
+// the invited client, the user on it is the request's sender.
+func (e *engine) offer(owner legOwner, call flows.CallID, in *input) *leg {
+	l := &leg{
+		Serial: e.nextSerial(), Owner: owner.id(), route: in.route, Call: call, State: idle,
+		Opening: in.table, legNames: namesIn(&in.Set), Remote: in.SDPOffer,
+	}
+	if l.Member, l.MemberAlias = e.self.User(), ""; l.Member == "" {
+		l.Member, l.MemberAlias = in.sender(), in.senderAlias()
+	}
+	legTransitions.step(&l.State, onRequest)
+	e.adoptLeg(l, owner)
+	return l
+}
+
+// An invitation is a request that opens a leg.
+type invitation struct {
+	to      flows.Party
+	call    flows.CallID
+	flow    flows.Flow
+	urgency Urgency
+	wait    time.Duration
+}
+
+// invite opens a leg with a flow made of s. The envelope is the caller's to add to.
+func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *flows.Message) {
+	n := e.nextSerial()
+	l := &leg{
+		Serial: n, Owner: owner.id(), route: e.newRoute(i.to, n), Call: i.call, State: idle,
+		Opening: i.flow.Table(), Outgoing: true, legNames: namesIn(s), Local: s.SDPOffer,
+	}
+	l.Member = cmp.Or(i.to.User(), s.Member, s.Caller)
+	legTransitions.step(&l.State, onInvite)
+	e.adoptLeg(l, owner)
+	e.start(&l.Timer, i.wait)
+	m := e.post(l.route, i.flow)
+	m.Call, m.ResourcePriority = i.call, e.Priorities.of(i.urgency)
+	return l, m
+}
+
+func (e *engine) adoptLeg(l *leg, owner legOwner) {
+	l.e, l.owner = e, owner
+	e.addLeg(l)
+	e.timers.bind(&l.Timer, l, l.Serial, 0)
+}
+
+// drop forgets a leg that has ended.
+func (l *leg) drop() {
+	l.e.timers.stop(&l.Timer)
+	l.e.removeLeg(l)
+	l.e.remember(l.route)
+}
+
+// disown parts the leg from its owner, and returns who that was.
+func (l *leg) disown() legOwner {
+	owner := l.owner
+	l.owner, l.Owner = nil, 0
+	return owner
+}
+
+func (l *leg) step(on trigger) bool { return legTransitions.step(&l.State, on) }
+
+func (l *leg) toClient() bool { return l.Peer.Role == flows.RoleClient }
+
+func (l *leg) send(t flows.Table, s *elements.Set) *flows.Message {
+	m := l.e.send(l.route, t, s)
+	m.Call = l.Call
+	return m
+}
+
+// sendNames sends a flow that holds nothing but the leg's identities.
+func (l *leg) sendNames(t flows.Table) *flows.Message {
+	var s elements.Set
+	l.fill(&s)
+	return l.send(t, &s)
+}
+
+// pass sends on, as table t, what another party has said, if that is valid on this leg.
+func (l *leg) pass(t flows.Table, in *input) bool {
+	m := flows.Message{From: l.e.self, To: l.Peer, Leg: l.Leg, Call: l.Call, Flow: l.e.build(t, &in.Set), Cause: in.message.Cause}
+	if err := m.Validate(); err != nil {
+		l.e.discard(in, fmt.Errorf("%w: %w", ErrMalformed, err))
+		return false
+	}
+	l.e.out.Messages = append(l.e.out.Messages, m)
+	return true
+}
+
+// update sends a request on an established leg.
+func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency) *flows.Message {
+	l.Sent++
+	m := l.send(t, s)
+	m.Sequence, m.ResourcePriority = l.Sent, l.e.Priorities.of(urgency)
+	return m
+}
+
+// accept answers an offered leg with the response made of s, which the caller
+// has filled from the leg.
+func (l *leg) accept(s *elements.Set, cause flows.Cause) *flows.Message {
+	l.step(onAccept)
+	l.e.timers.stop(&l.Timer)
+	l.Local = s.SDPAnswer
+	if l.toClient() && classes[l.Opening].urgency != Normal {
+		s.Member, s.MemberAlias = "", "" // These tables name a responder only on the way to the server.
+	}
+	m := l.e.grant(l.route, l.Opening, s)
+	m.Call, m.Cause = l.Call, cause
+	return m
+}
+
+// refuse ends an offered leg.
+func (l *leg) refuse(cause flows.Cause) {
+	var s elements.Set
+	l.fill(&s)
+	l.refuseWith(&s, cause)
+}
+
+func (l *leg) refuseWith(s *elements.Set, cause flows.Cause) {
+	l.e.deny(l.route, classes[l.Opening].response, s, asRefusal(cause)).Call = l.Call
+	l.finalise()
+}
+
+// finalise ends an offered leg whose final response has been sent.
+func (l *leg) finalise() {
+	l.step(onRefuse)
+	l.disown()
+	l.drop()
+}
+
+// receive takes a message on this leg.
+func (l *leg) receive(in *input) {
+	switch in.class.part {
+	case partProvisional, partResponse:
+		l.receiveResponse(in)
+	case partWithdrawal:
+		l.receiveEnd(in, onPeerWithdraw)
+	case partRelease:
+		if l.Relay && in.table != flows.TableGroupCallReleaseRequestBetweenServers {
+			l.receiveUpdate(in) // It concerns one holder.
+		} else {
+			l.receiveEnd(in, onPeerRelease)
+		}
+	case partConfirmation:
+		if l.step(onConfirmation) {
+			l.drop()
+		}
+	case partRequest:
+		l.receiveRequest(in)
+	case partNotice:
+		l.receiveUpdate(in)
+	}
+}
+
+func (l *leg) receiveResponse(in *input) {
+	final := in.table == classes[l.Opening].response || in.table == flows.TableFunctionalAliasResolutionResponseToClient
+	oneOfMany := l.Relay && in.message.Relay.Pending > 0
+	switch {
+	case l.State == established && in.class.part == partProvisional: // It comes late.
+	case l.State == established && in.message.Cause.Status == flows.StatusNoSuchLeg && !l.Relay:
+		l.abort(because(reasonNoSuchCall))
+	case l.State == established:
+		l.receiveUpdate(in)
+	case in.refuses() && !oneOfMany, final && in.class.redirects:
+		if l.step(onRefusal) {
+			l.drop()
+			if owner := l.disown(); owner != nil {
+				owner.refused(l, in.refusal(), in)
+			}
+		}
+	case in.class.part == partProvisional || in.refuses():
+		l.receiveProvisional(in)
+	case final && l.Outgoing:
+		l.receiveAcceptance(in)
+	default:
+		l.e.discard(in, fmt.Errorf("%w: not the response to %s", ErrUnexpected, l.Opening))
+	}
+}
+
+func (l *leg) receiveProvisional(in *input) {
+	couldNotWithdraw := l.State == withdrawing && l.releaseTable() == ""
+	l.name("", in.Group)
+	if l.step(onProvisional) {
+		l.owner.progressed(l, in)
+	} else if couldNotWithdraw {
+		l.sendRelease()
+	}
+}
+
+func (l *leg) receiveAcceptance(in *input) {
+	if !l.step(onAcceptance) {
+		return
+	}
+	l.name(in.Callee, in.Group)
+	l.Remote = in.SDPAnswer
+	if l.State == releasing {
+		l.sendRelease()
+		return
+	}
+	l.e.timers.stop(&l.Timer)
+	if err := l.e.answers.Check(l.Local, l.Remote); err != nil {
+		owner := l.owner
+		l.close(causeNoMedia)
+		owner.refused(l, causeNoMedia, nil)
+		return
+	}
+	l.owner.accepted(l, in)
+}
+
+func (l *leg) receiveEnd(in *input, how trigger) {
+	was := l.State
+	if !l.step(how) {
+		return // A withdrawal has crossed our answer; a release will follow.
+	}
+	l.name("", in.Group) // The answer that named it may have been lost.
+	l.confirm(in, was == offered)
+	l.drop()
+	switch owner := l.disown(); {
+	case owner == nil:
+	case was == inviting:
+		owner.refused(l, asRefusal(in.releaseCause()), nil)
+	default:
+		owner.released(l, in.releaseCause())
+	}
+}
+
+func (l *leg) receiveRequest(in *input) {
+	sequence := in.message.Sequence
+	switch {
+	case sequence <= l.Received && (sequence > 0 || in.table == l.Opening):
+		l.e.discard(in, ErrDuplicate)
+	case l.State != established:
+		l.e.refuse(in, causeNoSuchLeg)
+	default:
+		l.Received = max(l.Received, sequence)
+		l.receiveUpdate(in)
+	}
+}
+
+func (l *leg) receiveUpdate(in *input) {
+	if l.step(onUpdate) {
+		l.owner.updated(l, in)
+	}
+}
+
+// reoffer is our side of the session as an offer that asks for no floor.
+func (l *leg) reoffer() flows.SDP { return media.WithImplicitFloorRequest(l.Local, false) }
+
+// legTransitions serves every leg of every call, at either end.
+var legTransitions = chart{"Call leg", []transition{
+	{idle, onRequest, offered},
+	{idle, onInvite, inviting},
+
+	{offered, onAccept, established},
+	{offered, onRefuse, ended},
+	{offered, onPeerWithdraw, ended},
+	{offered, onPeerRelease, ended},
+
+	{inviting, onProvisional, inviting},
+	{inviting, onAcceptance, established},
+	{inviting, onRefusal, ended},
+	{inviting, onPeerRelease, ended},
+	{inviting, onRelease, withdrawing},
+	{inviting, onTimeout, withdrawing},
+
+	{established, onUpdate, established},
+	{established, onRelease, releasing},
+	{established, onPeerRelease, ended},
+
+	{withdrawing, onConfirmation, ended},
+	{withdrawing, onRefusal, ended},
+	{withdrawing, onPeerRelease, ended},
+	{withdrawing, onAcceptance, releasing}, // TS 24.379 11.1.1.4.2 step 7a
+	{withdrawing, onTimeout, releasing},    // step 7d
+
+	{releasing, onConfirmation, ended},
+	{releasing, onPeerRelease, ended},
+	{releasing, onTimeout, releasing}, // step 8
+	{releasing, onGiveUp, ended},
+}}
+
+// grant accepts a request that came on an established leg.
+func (l *leg) grant(in *input, s *elements.Set, cause flows.Cause) {
+	m := l.e.grant(l.route, in.table, s)
+	m.Call, m.Cause = l.Call, cause
+}
+
+// notifyAlertRefused follows warning 149 (TS 24.379 6.3.3.1.18).
+func (l *leg) notifyAlertRefused(user flows.UserID) {
+	l.send(flows.TablePriorityNotice, &elements.Set{Addressee: user, Emergency: true, Alert: flows.Some(false)})
+}
