@@ -11,7 +11,6 @@ import (
 
 	"github.com/mcptt/mcptt/alias"
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/flows/media"
 )
 
 // An AliasServer is alias control: it changes who holds its aliases, says who
@@ -57,7 +56,7 @@ func NewAliasServer(config AliasServerConfig) (*AliasServer, error) {
 	}
 	core.answers.Limits = config.SDPLimits
 	a := &AliasServer{serverCore: core, registry: config.Registry, choose: config.Select, aliasServerState: newAliasServerState()}
-	if a.choose == nil {
+	if a.verifier = a; a.choose == nil {
 		a.choose = alias.Earliest
 	}
 	return a, nil
@@ -173,12 +172,19 @@ func (a *AliasServer) holders(id flows.Alias) ([]flows.UserID, flows.Cause) {
 	return a.noteHolders(id, holders), flows.Cause{}
 }
 
-// addressedAliases are the aliases that a forwarded request is for.
-func addressedAliases(in *input) []flows.Alias {
-	if in.CalledAlias != "" {
-		return []flows.Alias{in.CalledAlias}
+// verified implements aliasVerifier. It knows only the aliases that we control.
+func (a *AliasServer) verified(user flows.UserID, id flows.Alias) flows.Alias {
+	if id == "" {
+		return ""
 	}
-	return newOrderedSet(in.message.Relay.Resolve).list
+	held, err := a.registry.Held(a.ctx, a.now, user)
+	if err != nil {
+		a.hostFailed("looking up the aliases of "+string(user), err)
+	}
+	if !slices.Contains(held, id) {
+		return ""
+	}
+	return id
 }
 
 // holdersOfAll reads several aliases. It goes on without those that cannot be
@@ -186,75 +192,9 @@ func addressedAliases(in *input) []flows.Alias {
 func (a *AliasServer) holdersOfAll(aliases []flows.Alias) (each [][]flows.UserID, fault flows.Cause) {
 	for _, id := range aliases {
 		holders, cause := a.holders(id)
-		each, fault = append(each, holders), cmp.Or(fault, when(cause == causeHostFailed, cause))
+		if each = append(each, holders); cause == causeHostFailed {
+			fault = cause
+		}
 	}
 	return each, fault
-}
-
-// pickCallee chooses the holder who gets a private call (reading 16).
-func (a *AliasServer) pickCallee(in *input, holders []flows.UserID) (flows.UserID, flows.Cause) {
-	candidates, cause := a.callable(privateAttempt{in.Caller, in.CallerAlias, in.CalledAlias, true}, holders)
-	if cause.Refuses() {
-		return "", cause
-	}
-	caller := alias.Candidate{User: in.Caller, Location: in.Location}
-	if caller.Location.IsZero() && len(candidates) > 1 {
-		user, _ := a.profile(in.Caller)
-		caller.Location = user.Location
-	}
-	return pick(a.choose, caller, candidates), flows.Cause{}
-}
-
-// forwardPrivate is steps 6 and 7 of 10.7.2.x.2.
-func (a *AliasServer) forwardPrivate(in *input) {
-	holders, cause := a.holders(in.CalledAlias)
-	var callee flows.UserID
-	if !cause.Refuses() {
-		callee, cause = a.pickCallee(in, holders)
-	}
-	if cause.Refuses() {
-		a.refuse(in, cause)
-		return
-	}
-	in.Callee, in.ImplicitFloorRequest = callee, false
-	in.SDPOffer = media.WithImplicitFloorRequest(in.SDPOffer, false)
-	if in.Emergency {
-		in.Alert = flows.Some(in.alerts())
-	}
-	a.bridge(in, flows.Client(callee), privateRequestTable(flows.Client(callee), in.urgency()))
-}
-
-// resolve names the holders (TS 24.379 9A.2.2.3.x). Call control checks who
-// may be called, so one whom the caller may not call is listed, but not picked.
-func (a *AliasServer) resolve(in *input) {
-	holders, cause := a.holders(in.CalledAlias)
-	if cause.Refuses() {
-		a.refuse(in, cause)
-		return
-	}
-	if in.Users = remove(holders, in.Caller); len(in.Users) > 0 {
-		picked, _ := a.pickCallee(in, in.Users)
-		in.Callee = cmp.Or(picked, in.Users[0])
-	}
-	a.grant(in.route, in.table, &in.Set)
-}
-
-func (a *AliasServer) answerUsageQuery(in *input) {
-	each, fault := a.holdersOfAll(in.Aliases)
-	if fault.Refuses() {
-		a.refuse(in, fault)
-		return
-	}
-	for i, holders := range each {
-		in.HoldersByAlias = append(in.HoldersByAlias, flows.AliasHolders{Alias: in.Aliases[i], Users: holders})
-	}
-	a.grant(in.route, in.table, &in.Set)
-}
-
-// announce passes an alert or a cancel on to the holders (10.6.2.x.1).
-func (a *AliasServer) announce(in *input) {
-	each, fault := a.holdersOfAll(addressedAliases(in))
-	j := standaloneIn(in)
-	told := a.announceTo(&j, newOrderedSet(slices.Concat(each...)).list)
-	a.conclude(in.route, &j, told > 0, fault)
 }

@@ -42,7 +42,7 @@ func (a *AliasServer) change(in *input) {
 		}
 		in.Statuses = append(in.Statuses, flows.AliasStatus{Alias: id, State: change.State})
 	}
-	a.grant(in.route, in.table, &in.Set).Cause = when(allRejected(in.Statuses), cause)
+	a.answerStatuses(in.route, in.table, &in.Set, cause)
 	for _, change := range granted {
 		a.report(change, user.ID, kind)
 	}

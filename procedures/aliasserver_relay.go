@@ -10,13 +10,15 @@ import (
 
 // A relay is alias control's part in a forwarded group call (10.6.2.x.2 steps 5
 // to 8). It invites the holders and reports on each over the relay leg; call
-// control makes every decision about the call. Its state is that of the relay leg.
+// control makes every decision about the call. Its state is that of that leg.
 type relay struct {
 	roster
-	KeepOnAliasLoss bool `json:"keep_on_alias_loss,omitempty"`
+	// Originator is call control's latest word on who raised the call's urgency.
+	Originator      originator `json:"originator,omitzero"`
+	KeepOnAliasLoss bool       `json:"keep_on_alias_loss,omitempty"`
 
 	a        *AliasServer
-	relayLeg *leg
+	upstream *leg // the relay leg
 }
 
 func (a *AliasServer) startRelay(in *input) {
@@ -25,17 +27,21 @@ func (a *AliasServer) startRelay(in *input) {
 	r := &relay{KeepOnAliasLoss: a.policyOf(in.target()).KeepOnAliasLoss}
 	r.callHeader = a.newCall(GroupCall, in.target(), in.urgency())
 	r.ID = cmp.Or(in.message.Call, r.ID)
-	r.Request, r.Aliases, r.AcknowledgeCall = requestIn(in, &User{}, 0), aliases, in.AcknowledgementRequired
-	r.Request.Offer, r.Change.By = media.WithImplicitFloorRequest(in.SDPOffer, false), in.Caller
+	r.Request, r.Aliases, r.AcknowledgeCall = requestIn(in), aliases, in.AcknowledgementRequired
+	r.Request.Offer = media.WithImplicitFloorRequest(in.SDPOffer, false)
+	if r.Urgency != Normal {
+		r.Originator = originatorOf(&r.Request)
+	}
 	a.adoptRelay(r)
-	r.relayLeg = a.offer(r, r.ID, in)
-	r.relayLeg.Relay = true
+	r.upstream = a.offer(r, r.ID, in)
+	r.upstream.Relay = true
 	for i, holders := range each {
 		r.expect(len(holders))
-		r.holdersChanged(aliases[i], newOrderedSet(holders))
+		gained, _ := r.setHolders(aliases[i], newOrderedSet(holders))
+		r.inviteHolders(gained)
 	}
 	if r.all[invited] == 0 {
-		r.released(r.relayLeg, cmp.Or(fault, flows.WarningCalledPartyUnknown.Cause())) // reading 17
+		r.end(cmp.Or(fault, flows.WarningCalledPartyUnknown.Cause())) // reading 17
 	}
 }
 
@@ -57,150 +63,159 @@ func (a *AliasServer) adoptRelay(r *relay) {
 	}
 }
 
+func (r *relay) originator() originator {
+	if r.Urgency != Normal {
+		return r.Originator
+	}
+	return originator{User: r.Request.Caller, Alias: r.Request.CallerAlias}
+}
+
+// verifyOriginator drops an alias that call control verified some time ago,
+// unless we know that it is still held.
+func (r *relay) verifyOriginator() {
+	if r.Urgency != Normal {
+		r.Originator.Alias = r.a.verified(r.Originator.User, r.Originator.Alias)
+	} else {
+		r.Request.CallerAlias = r.a.verified(r.Request.Caller, r.Request.CallerAlias)
+	}
+}
+
+// inviteHolders invites the caller too, if they have been out of the call (reading 17).
+func (r *relay) inviteHolders(users []flows.UserID) {
+	for _, user := range users {
+		if user != r.Request.Caller || r.index[user] != nil {
+			r.invite(r.participant(user, false))
+		}
+	}
+}
+
 // holdersChanged applies reading 19. The new holders are invited first, so that
 // the report of a loss counts their invitations as pending.
 func (r *relay) holdersChanged(id flows.Alias, holders orderedSet[flows.UserID]) {
 	gained, lost := r.setHolders(id, holders)
-	for _, user := range gained {
-		if user != r.Request.Caller && r.invitable(user) {
-			m := r.member(user, false)
-			m.Reached = true
-			r.invite(m)
-		}
+	if len(gained) > 0 {
+		r.verifyOriginator()
+		r.inviteHolders(gained)
 	}
-	for _, m := range lost {
-		kept := r.KeepOnAliasLoss && m.Presence == joined
-		if r.relayLeg.owner != nil && !kept {
-			r.dismiss(m, flows.ReasonAliasLost)
+	for _, user := range lost {
+		callsAlias := user == r.Request.Caller && r.Target.Alias != ""
+		if r.upstream.owner != nil && !r.isHolder(user) && !callsAlias {
+			r.aliasLost(r.participant(user, false))
 		}
 	}
 }
 
-func (r *relay) dismiss(m *member, reason flows.Reason) {
-	was := m.Presence
-	if m.leg != nil {
-		m.leg.remove(reason)
+// aliasLost reports on a former holder whether or not we have a leg with them:
+// they may have one with call control (reading 39).
+func (r *relay) aliasLost(p *participant) {
+	if r.KeepOnAliasLoss && p.State == joined {
+		p.Lapsed = true
+		return
 	}
-	switch r.move(m, dismissed); was {
-	case joined:
-		r.reportLeft(m, reason)
-	case invited:
-		r.reportRefusal(m, asRefusal(because(reason)))
+	r.takeOut(p, onRemove, flows.ReasonAliasLost)
+}
+
+// takeOut ends a participant's leg, if they have one, and reports that.
+func (r *relay) takeOut(p *participant, on trigger, reason flows.Reason) {
+	was, l := p.State, p.leg
+	if !r.stepParticipant(p, on) {
+		return
+	}
+	if l != nil {
+		l.remove(reason)
+	}
+	if was == invited {
+		r.reportRefusal(p, asRefusal(because(reason)))
+	} else {
+		r.reportLeft(p, reason)
 	}
 }
 
-// about is the elements of a report on a member.
-func (r *relay) about(m *member) *elements.Set {
+// about is the elements of a report on a participant.
+func (r *relay) about(p *participant) *elements.Set {
 	var set elements.Set
-	r.relayLeg.fill(&set)
-	set.Member, set.MemberAlias = m.User, m.Alias
+	r.upstream.fill(&set)
+	set.Member, set.MemberAlias = p.User, p.Alias
 	return &set
 }
 
 func (r *relay) progressed(*leg, *input) {}
 
 func (r *relay) accepted(l *leg, in *input) {
-	m := r.index[l.Member]
-	r.move(m, joined)
-	m.Alias = when(in.MemberAlias.Validate() == nil, in.MemberAlias)
-	set := r.about(m)
-	set.SDPAnswer, set.Acknowledged = in.SDPAnswer, in.Acknowledged
-	var report *flows.Message
-	if r.relayLeg.State == offered {
-		report = r.relayLeg.accept(set, flows.Cause{})
-		for _, each := range when(r.AcknowledgeCall, r.Members) {
-			if each.Presence != dismissed {
-				report.Relay.Invited = append(report.Relay.Invited, each.User)
-			}
-		}
-	} else {
-		set.Result = flows.Success
-		report = r.relayLeg.send(classes[r.relayLeg.Opening].response, set)
+	p := r.index[l.Member]
+	if !r.stepParticipant(p, onAcceptance) {
+		return
 	}
-	report.Relay.Pending = r.all[invited]
-	r.inform(m, false)
+	if in.MemberAlias.Validate() == nil {
+		p.Alias = in.MemberAlias // Call control verifies it.
+	}
+	set, report := r.about(p), flows.Relay{Pending: r.all[invited]}
+	set.SDPAnswer, set.Acknowledged, set.Result = in.SDPAnswer, in.Acknowledged, flows.Success
+	if r.upstream.State == offered {
+		report.Invited = r.invitedToAcknowledge()
+		r.upstream.accept(set, flows.Cause{}, report)
+	} else {
+		r.upstream.send(classes[r.upstream.Opening].response, set).Relay = report
+	}
+	if p.lags(r.Urgency) {
+		r.verifyOriginator()
+		r.inform(p)
+	}
+}
+
+// invitedToAcknowledge lists everyone who was invited to an acknowledged call.
+func (r *relay) invitedToAcknowledge() (users []flows.UserID) {
+	if !r.AcknowledgeCall {
+		return nil
+	}
+	for _, p := range r.Participants {
+		if p.State != removed {
+			users = append(users, p.User)
+		}
+	}
+	return users
 }
 
 func (r *relay) refused(l *leg, cause flows.Cause, _ *input) {
-	m := r.index[l.Member]
-	r.turnedDown(m, cause)
-	r.reportRefusal(m, cause)
+	if p := r.index[l.Member]; r.stepParticipant(p, refusalTrigger(cause)) {
+		r.reportRefusal(p, cause)
+	}
 }
 
-func (r *relay) reportRefusal(m *member, cause flows.Cause) {
-	if r.relayLeg.State == offered && r.all[invited] == 0 {
-		r.relayLeg.refuseWith(r.about(m), cause)
-		r.released(r.relayLeg, cause)
+func (r *relay) reportRefusal(p *participant, cause flows.Cause) {
+	if r.upstream.State == offered && r.all[invited] == 0 {
+		r.upstream.refuseWith(r.about(p), cause)
+		r.end(cause)
 		return
 	}
-	report := r.e.deny(r.relayLeg.route, classes[r.relayLeg.Opening].response, r.about(m), cause)
+	report := r.e.deny(r.upstream.route, classes[r.upstream.Opening].response, r.about(p), cause)
 	report.Call, report.Relay.Pending = r.ID, r.all[invited]
 }
 
-func (r *relay) reportLeft(m *member, reason flows.Reason) {
-	report := r.relayLeg.send(flows.TableGroupCallLeaveRequestFromClient, r.about(m))
+func (r *relay) reportLeft(p *participant, reason flows.Reason) {
+	report := r.upstream.send(flows.TableGroupCallLeaveRequestFromClient, r.about(p))
 	report.Cause, report.Relay.Pending = because(reason), r.all[invited]
 }
 
 func (r *relay) released(l *leg, cause flows.Cause) {
-	if l != r.relayLeg {
-		m := r.index[l.Member]
-		m.OptedOut = cause.Reason != reasonLoggedOff
-		r.move(m, absent)
-		r.reportLeft(m, cause.Reason)
+	if l == r.upstream {
+		r.end(cause)
 		return
 	}
-	r.relayLeg.close(cause)
+	p := r.index[l.Member]
+	if !r.stepParticipant(p, p.departureTrigger(cause.Reason)) {
+		return
+	}
+	if r.reportLeft(p, cause.Reason); p.State == removed {
+		r.reportLeft(p, flows.ReasonAliasLost)
+	}
+}
+
+func (r *relay) end(cause flows.Cause) {
+	r.upstream.close(cause)
 	r.closeAll(cause)
 	delete(r.a.relays, r.Serial)
 	for _, id := range r.Aliases {
 		r.a.relaysOf.remove(id, r)
 	}
-}
-
-func (r *relay) updated(l *leg, in *input) {
-	switch {
-	case l == r.relayLeg:
-		r.fromCallControl(in)
-	case in.class.part == partResponse: // To a change of state; it decides nothing.
-	case in.class.part != partRequest:
-		r.a.discard(in, ErrUnexpected)
-	case !in.class.changesState():
-		r.a.refuse(in, causeUnsupported)
-	case in.validity().Refuses():
-		r.a.refuse(in, in.validity())
-	default:
-		r.Target.fill(&in.Set)
-		r.relayLeg.update(in.table, &in.Set, in.urgency()).Defects = in.message.Defects
-	}
-}
-
-func (r *relay) fromCallControl(in *input) {
-	switch {
-	case in.table == flows.TableGroupCallLeaveRequestToClient:
-		if m := r.index[in.Member]; m != nil && m.present() {
-			r.dismiss(m, in.releaseCause().Reason)
-		}
-	case in.class.part == partResponse || in.table == flows.TablePriorityNotice:
-		r.passToHolder(in)
-	case in.class.part == partRequest && in.class.changesState() && !in.validity().Refuses():
-		j := standaloneIn(in)
-		r.Request.Alert = r.Request.Alert && in.class.urgency == Emergency
-		r.changeUrgency(in.class.urgency, stateChange{j.User, j.As, j.Alert, j.TimedOut}, false)
-	default:
-		r.a.discard(in, ErrUnexpected)
-	}
-}
-
-// passToHolder relays what call control says to one holder's request. That
-// holder then knows the call's urgency, and need not be told with the others.
-func (r *relay) passToHolder(in *input) {
-	m := r.index[cmp.Or(in.Addressee, in.Caller)]
-	if m == nil || m.Presence != joined {
-		return
-	}
-	if asked, ok := grantedUrgency[in.table]; ok && !in.refuses() {
-		m.Told = when(asked != Normal, max(m.Told, asked))
-	}
-	m.leg.pass(in.table, in)
 }

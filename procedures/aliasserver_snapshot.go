@@ -36,31 +36,35 @@ func (a *AliasServer) Restore(snapshot []byte) error {
 
 func (a *AliasServer) restore(saved *savedAliasServer) error {
 	if slices.ContainsFunc(saved.Relays, func(r *relay) bool { return r == nil || !r.wellFormed() }) {
-		return damaged(errors.New("a relayed call lacks a member"))
+		return damaged(errors.New("a relayed call lacks a participant"))
 	}
 	before := *a
 	a.engineState, a.aliasServerState, a.bridges = newEngineState(), newAliasServerState(), map[serial]*bridge{}
-	all := owners{}
-	err := cmp.Or(
-		adoptAll(all, saved.Relays, a.adoptRelay),
-		adoptAll(all, saved.Bridges, a.adoptBridge),
-		adoptAll(all, saved.Subscriptions, a.adoptSubscription),
-		adoptAll(all, saved.Expiries, a.adoptExpiry),
-	)
-	if err = cmp.Or(err, a.link(&saved.savedEngine, all)); err != nil {
+	var all owners
+	adoptAll(&all, saved.Relays, a.adoptRelay)
+	adoptAll(&all, saved.Bridges, a.adoptBridge)
+	adoptAll(&all, saved.Subscriptions, a.adoptSubscription)
+	adoptAll(&all, saved.Expiries, a.adoptExpiry)
+	if err := a.link(&saved.savedEngine, &all); err != nil {
 		*a = before
+		return damaged(err)
 	}
-	return damaged(err)
+	for _, r := range saved.Relays {
+		if r.Urgency != Normal && r.Originator.User == "" {
+			r.Originator = r.originatorV1(cmp.Or(r.Cancellation.By, r.Request.Caller))
+		}
+	}
+	return nil
 }
 
 func (r *relay) attach(l *leg) {
 	if l.Relay {
-		r.relayLeg = l
+		r.upstream = l
 	} else {
 		r.roster.attach(l)
 	}
 }
 
 func (r *relay) whole() bool {
-	return r.relayLeg != nil && !slices.ContainsFunc(r.Members, func(m *member) bool { return m.present() && m.leg == nil })
+	return r.upstream != nil && !slices.ContainsFunc(r.Participants, func(p *participant) bool { return p.present() && p.leg == nil })
 }

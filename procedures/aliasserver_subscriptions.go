@@ -6,8 +6,8 @@ import (
 	"github.com/mcptt/mcptt/flows"
 )
 
-// A subscription is call control's standing request to be told who holds an
-// alias (TS 23.280 10.13.2.11 to 16).
+// A subscription is call control's request to be told who holds an alias
+// (TS 23.280 10.13.2.11 to 16).
 type subscription struct {
 	Serial serial `json:"serial"`
 	route
@@ -15,6 +15,8 @@ type subscription struct {
 	// Holders are those last notified, and Sent the count of notifications.
 	Holders []flows.UserID `json:"holders,omitempty"`
 	Sent    uint32         `json:"sent,omitempty"`
+	// Repeats counts the notifications in a row that have had no response.
+	Repeats int `json:"repeats,omitempty"`
 
 	a *AliasServer
 }
@@ -51,10 +53,17 @@ func (sub *subscription) notify(holders []flows.UserID) {
 	a.await(sub, sub.route, flows.TableNotifyFunctionalAliasRequest, a.Timers.Response)
 }
 
-// answered ends a subscription whose subscriber refuses a notification, or has gone.
-func (sub *subscription) answered(_ *request, _ *input, cause flows.Cause) {
-	if cause.Refuses() {
+// answered repeats a notification that may have been lost. It ends a subscription
+// whose subscriber refuses one, or has gone.
+func (sub *subscription) answered(_ *request, in *input, cause flows.Cause) {
+	switch {
+	case !cause.Refuses():
+		sub.Repeats = 0
+	case in != nil || sub.Repeats >= sub.a.Timers.Repeats:
 		sub.end()
+	case len(sub.a.requests[sub.route]) == 0: // No later notification is on its way.
+		sub.Repeats++
+		sub.notify(slices.Clone(sub.Holders))
 	}
 }
 

@@ -49,15 +49,6 @@ func (e *engine) reportEnd(call flows.CallID, was state, cause flows.Cause) {
 
 func (t Target) fill(s *elements.Set) { s.Group, s.CalledAlias, s.Callee = t.Group, t.Alias, t.User }
 
-// when is v if the condition holds, and otherwise zero.
-func when[T any](condition bool, v T) T {
-	if !condition {
-		var zero T
-		return zero
-	}
-	return v
-}
-
 // invalid is the error for a command whose flow is not valid.
 func invalid(err error) error {
 	if err == nil {

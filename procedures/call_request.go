@@ -10,6 +10,8 @@ import (
 type callRequest struct {
 	Caller      flows.UserID `json:"caller"`
 	CallerAlias flows.Alias  `json:"caller_alias,omitempty"`
+	// AliasAsserted says that the server has only a peer's word for CallerAlias.
+	AliasAsserted bool `json:"alias_asserted,omitempty"`
 	// Offer is what the invited are offered.
 	Offer             flows.SDP                      `json:"offer,omitempty"`
 	FloorControl      bool                           `json:"floor_control,omitempty"`
@@ -27,18 +29,15 @@ type callRequest struct {
 	MaxFloorPriority uint8 `json:"max_floor_priority,omitempty"`
 }
 
-// requestIn reads a request as made by a user who lacks the rights in deny.
-func requestIn(in *input, user *User, deny Rights) callRequest {
-	floorControl, _ := in.UseFloorControl.Get()
-	alert := in.alerts() && in.urgency() == Emergency
+// requestIn reads a request as it stands.
+func requestIn(in *input) callRequest {
+	floorControl, stated := in.UseFloorControl.Get()
 	return callRequest{
 		Caller: in.sender(), CallerAlias: in.senderAlias(), Offer: in.SDPOffer,
-		FloorControl: floorControl || in.UseFloorControl.IsZero() && media.HasFloorControl(in.SDPOffer), RequestsFloor: in.ImplicitFloorRequest,
-		Commencement: in.Commencement, Priority: in.RequestedPriority,
-		Location: in.Location, HideLocation: deny.Has(RightShareLocation),
+		FloorControl: floorControl || !stated && media.HasFloorControl(in.SDPOffer), RequestsFloor: in.ImplicitFloorRequest,
+		Commencement: in.Commencement, Priority: in.RequestedPriority, Location: in.Location,
 		RemotelyInitiated: in.RemotelyInitiated, Broadcast: in.Broadcast, Temporary: in.Temporary,
-		Alert: alert && !deny.Has(RightAlert), AlertRefused: alert && deny.Has(RightAlert),
-		MaxFloorPriority: user.MaxFloorPriority,
+		Alert: in.alerts() && in.urgency() == Emergency,
 	}
 }
 
@@ -87,4 +86,20 @@ func groupKind(in *input) CallKind {
 		return TemporaryCall
 	}
 	return GroupCall
+}
+
+// warning is 149 if the request was granted only in part, and otherwise zero.
+func (r *callRequest) warning() flows.Warning {
+	if r.AlertRefused {
+		return flows.WarningInfoPending
+	}
+	return 0
+}
+
+// trueIf is an indicator that is either true or absent.
+func trueIf(condition bool) flows.Optional[bool] {
+	if !condition {
+		return flows.Optional[bool]{}
+	}
+	return flows.Some(true)
 }

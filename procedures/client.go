@@ -103,7 +103,7 @@ func (c *Client) do(command Command) error {
 	case ModifyParticipants:
 		return c.modifyParticipants(command)
 	}
-	return c.doSingle(command)
+	return c.doStandalone(command)
 }
 
 // Calls lists the client's calls, oldest first.

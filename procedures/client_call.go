@@ -46,14 +46,18 @@ func (call *clientCall) emergencyTarget() Target {
 }
 
 func (call *clientCall) progressed(l *leg, in *input) {
-	call.step(onProvisional)
+	if !call.step(onProvisional) {
+		return
+	}
 	call.Target.Group = cmp.Or(call.Target.Group, l.Group)
 	call.c.emit(CallProgress{call.ID, in.table == flows.TableRinging})
 }
 
 func (call *clientCall) accepted(l *leg, in *input) {
 	c := call.c
-	call.step(onAcceptance)
+	if !call.step(onAcceptance) {
+		return
+	}
 	call.Session, call.Request.Offer = in.message.Call, ""
 	call.Target.Group, call.Target.User = l.Group, l.Callee
 	l.Call = cmp.Or(call.Session, l.Call)
@@ -139,7 +143,7 @@ func (call *clientCall) updated(l *leg, in *input) {
 	case call.Kind.oneToOne() != (in.class.family == oneToOneCall),
 		!call.Kind.oneToOne() && !in.class.changesState():
 		c.refuse(in, causeUnsupported)
-	default:
+	case call.step(onUpdate):
 		call.takeChange(l, in)
 	}
 }
@@ -147,7 +151,6 @@ func (call *clientCall) updated(l *leg, in *input) {
 // takeChange takes word that the call's urgency has changed.
 func (call *clientCall) takeChange(l *leg, in *input) {
 	c := call.c
-	call.step(onUpdate)
 	call.setUrgency(in.urgency(), in.Caller)
 	c.reportAlertIn(in, call.emergencyTarget())
 	set := elements.Set{Caller: in.Caller, Member: c.user, MemberAlias: l.MemberAlias}

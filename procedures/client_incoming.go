@@ -61,25 +61,27 @@ func (c *Client) takeInvitation(in *input, kind CallKind) {
 		return
 	}
 	call := &clientCall{callHeader: c.newCall(kind, target, in.urgency()), Session: in.message.Call, Acknowledge: in.AcknowledgementRequired}
-	call.Request = requestIn(in, &User{}, 0)
+	call.Request = requestIn(in)
 	call.Request.Offer = ""
 	call.leg = c.offer(call, in.message.Call, in)
 	c.start(&call.leg.Timer, c.Timers.outlasting(c.Timers.Ring, clientHops))
 	// Two members may start a call at once. The server then adds this one to the
 	// other's call, so the invitation is wanted only if our own request fails.
 	crossing := c.groupCallOn(target, calling) != nil
-	if c.adopt(call); crossing {
-		call.step(onCrossing)
-	} else {
-		call.present()
+	c.adopt(call)
+	if crossing && call.step(onCrossing) {
+		return
 	}
+	call.present()
 }
 
 // present shows an invitation to the user, and answers it unless it is to ring
 // (TS 23.379 10.7.2.2).
 func (call *clientCall) present() {
 	c, r := call.c, &call.Request
-	call.step(onRequest)
+	if !call.step(onRequest) {
+		return
+	}
 	askedAutomatic := r.Commencement == flows.CommenceAutomatic || r.Commencement == flows.CommenceForcedAutomatic
 	rings := c.config.AlwaysRing || call.Kind == FirstToAnswerCall || c.config.ManualAnswer && !askedAutomatic
 	c.emit(CallIncoming{call.ID, call.Kind, r.Caller, r.CallerAlias, call.Target, call.Urgency, r.Broadcast, r.Priority, rings})
@@ -98,7 +100,9 @@ func (call *clientCall) present() {
 
 func (call *clientCall) accept(as flows.Alias) {
 	l := call.leg
-	call.step(onAccept)
+	if !call.step(onAccept) {
+		return
+	}
 	l.MemberAlias = cmp.Or(as, l.CalledAlias)
 	var set elements.Set
 	l.fill(&set)
@@ -107,7 +111,7 @@ func (call *clientCall) accept(as flows.Alias) {
 	}
 	set.Acknowledged = call.Acknowledge
 	set.SDPAnswer, _ = call.c.config.Media.Answer(l.Remote, media.AnswerOptions{}) // It was tried on arrival.
-	l.accept(&set, flows.Cause{})
+	l.accept(&set, flows.Cause{}, flows.Relay{})
 	call.reportEstablished(0)
 }
 

@@ -68,7 +68,7 @@ func (c *Client) dialGroup(d *dialling) error {
 	d.table = urgentTables[d.Urgency].request
 	target := Target{Group: d.called.Group.Canonical(), Alias: d.called.CalledAlias.Canonical()}
 	if call := c.groupCallOn(target, established); call != nil && call.Urgency < d.Urgency {
-		return c.upgrade(Upgrade{call.ID, d.Urgency, d.Alert, d.RequestFloor})
+		return c.upgrade(Upgrade{call.ID, d.Urgency, d.Alert, d.RequestFloor, d.Location})
 	}
 	return c.dial(d)
 }
@@ -120,7 +120,9 @@ func (c *Client) dialOneToOne(d *dialling) error {
 	}
 	if d.Urgency == Emergency && d.kind == PrivateCall {
 		d.table = flows.TableEmergencyPrivateCallRequestFromClient
-		d.called.CalledAlias = when(d.called.Callee == "", d.called.CalledAlias) // The table takes only one.
+		if d.called.Callee != "" {
+			d.called.CalledAlias = "" // The table takes only one.
+		}
 	}
 	return c.dial(d)
 }
@@ -144,10 +146,11 @@ func (c *Client) dial(d *dialling) error {
 		return invalid(err)
 	}
 	call := &clientCall{callHeader: c.newCall(d.kind, Target{set.Group, set.CalledAlias, set.Callee}, d.Urgency), Request: request}
-	call.step(onCall)
-	c.adopt(call)
-	c.emit(CallStarted{call.ID})
-	call.send(f, set)
+	if call.step(onCall) {
+		c.adopt(call)
+		c.emit(CallStarted{call.ID})
+		call.send(f, set)
+	}
 	return nil
 }
 
@@ -159,10 +162,9 @@ func (call *clientCall) send(f flows.Flow, set *elements.Set) {
 // followRedirect calls the holder whom the server has named (TS 23.379 10.7.2.2.1).
 // It does so once: a request that names a user is not redirected.
 func (call *clientCall) followRedirect(callee flows.UserID) bool {
-	if call.Kind != PrivateCall || call.Target.User != "" || call.Urgency != Normal || callee.Validate() != nil {
+	if call.Kind != PrivateCall || call.Target.User != "" || call.Urgency != Normal || callee.Validate() != nil || !call.step(onRedirect) {
 		return false
 	}
-	call.step(onRedirect)
 	call.Target.User = callee
 	var set elements.Set
 	call.Target.fill(&set)

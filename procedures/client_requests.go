@@ -12,8 +12,8 @@ import (
 // clientRequestHops is how many servers may each wait on the next over a single request.
 const clientRequestHops = 2
 
-// doSingle carries out the commands that make one request on a leg of its own.
-func (c *Client) doSingle(command Command) error {
+// doStandalone carries out the commands that make one request on a leg of its own.
+func (c *Client) doStandalone(command Command) error {
 	set := elements.Set{Requester: c.user}
 	var t flows.Table
 	switch command := command.(type) {
@@ -43,7 +43,9 @@ func (c *Client) doSingle(command Command) error {
 		Target{command.Group, command.Alias, command.User}.fill(&set)
 	case CancelAlert:
 		t, set.Caller, set.CancelGroupEmergency = flows.TableEmergencyAlertCancelRequest, c.user, command.EndEmergency
-		set.AlertOwner = when(!command.Owner.Equal(c.user), command.Owner)
+		if !command.Owner.Equal(c.user) {
+			set.AlertOwner = command.Owner
+		}
 		Target{command.Group, command.Alias, command.User}.fill(&set)
 	default:
 		return ErrWrongMachine
@@ -99,7 +101,8 @@ func (c *Client) upgrade(command Upgrade) error {
 		return invalid(errors.New("an alert goes only with an emergency call"))
 	}
 	set, t := call.own(command.Urgency, command.Alert), urgentTables[command.Urgency].request
-	if set.ImplicitFloorRequest = command.RequestFloor; call.Kind.oneToOne() {
+	set.ImplicitFloorRequest, set.Location = command.RequestFloor, command.Location
+	if call.Kind.oneToOne() {
 		t = flows.TableEmergencyPrivateCallRequestFromClient
 	}
 	return c.request(call, t, set, command.Urgency)
@@ -117,7 +120,7 @@ func (c *Client) cancelEmergency(command CancelEmergency) error {
 		return ErrNoSuchCall
 	}
 	alerted, heard := slices.Contains(c.Alerts, t), c.heard(t)
-	set := &elements.Set{Caller: c.user, CallerAlias: command.As, Alert: when(alerted, flows.Some(true))}
+	set := &elements.Set{Caller: c.user, CallerAlias: command.As, Alert: trueIf(alerted)}
 	t.fill(set)
 	switch {
 	case call != nil && call.Kind.oneToOne():
@@ -125,11 +128,11 @@ func (c *Client) cancelEmergency(command CancelEmergency) error {
 		if err != nil || !alerted {
 			return err
 		}
-		return c.doSingle(CancelAlert{User: t.User})
+		return c.doStandalone(CancelAlert{User: t.User})
 	case t.User != "": // The pair's state, after their call.
-		return c.doSingle(CancelAlert{Group: t.Group, Alias: t.Alias, User: t.User, EndEmergency: true})
+		return c.doStandalone(CancelAlert{Group: t.Group, Alias: t.Alias, User: t.User, EndEmergency: true})
 	case alerted && heard == Normal:
-		return c.doSingle(CancelAlert{Group: t.Group, Alias: t.Alias})
+		return c.doStandalone(CancelAlert{Group: t.Group, Alias: t.Alias})
 	case call != nil:
 		set.CallerAlias = cmp.Or(call.leg.MemberAlias, command.As)
 	}
@@ -186,9 +189,12 @@ func (c *Client) granted(r *request) {
 	if t.urgency == Normal && !cancelsCall {
 		return
 	}
-	if call := c.newest(func(call *clientCall) bool { return call.leg.route == r.route }); call != nil {
-		call.setUrgency(when(!cancelsCall, max(call.Urgency, t.urgency)), c.user)
-	} else if t.cancels != Normal {
+	switch call := c.newest(func(call *clientCall) bool { return call.leg.route == r.route }); {
+	case call != nil && cancelsCall:
+		call.setUrgency(Normal, c.user)
+	case call != nil:
+		call.setUrgency(max(call.Urgency, t.urgency), c.user)
+	case t.cancels != Normal:
 		c.hear(r.About, Normal, c.user)
 	}
 }

@@ -18,11 +18,10 @@ func (c *Client) Restore(snapshot []byte) error {
 	}
 	before := *c
 	c.engineState, c.clientState = newEngineState(), saved.clientState
-	all := owners{0: (*clientRole)(c)}
-	if err = adoptAll(all, c.Live, func(call *clientCall) { call.c = c }); err == nil {
-		err = c.link(&saved.savedEngine, all)
-	}
-	if err != nil {
+	var all owners
+	all.add((*clientRole)(c))
+	adoptAll(&all, c.Live, func(call *clientCall) { call.c = c })
+	if err = c.link(&saved.savedEngine, &all); err != nil {
 		*c = before
 	}
 	return damaged(err)

@@ -1,7 +1,7 @@
 package procedures
 
 // clientTransitions is a client's side of every call.
-var clientTransitions = chart{"Client call", []transition{
+var clientTransitions = transitionTable[state]{"Client call", idle, []transition[state]{
 	{idle, onCall, calling},
 	{idle, onRequest, ringing},
 	{idle, onCrossing, held},

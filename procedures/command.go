@@ -120,6 +120,8 @@ type Upgrade struct {
 	Urgency      Urgency
 	Alert        bool
 	RequestFloor bool
+	// Location is where the user is. Only a group call passes it on.
+	Location flows.Optional[flows.Location]
 }
 
 // CancelEmergency makes a Client ask to end an emergency or imminent peril
@@ -212,7 +214,8 @@ type ReleaseCall struct {
 }
 
 // InviteMember makes a Server invite a member into an ongoing group call, as
-// when they regain coverage. Someone who declined or left is not invited again.
+// when they regain coverage. Someone who declined or left is not invited again,
+// nor is anyone to a chat group that is in no emergency.
 type InviteMember struct {
 	Call flows.CallID
 	User flows.UserID
@@ -222,8 +225,17 @@ type InviteMember struct {
 // add and remove participants to suit.
 type MatchesChanged struct{ Call flows.CallID }
 
+// LoggedOn tells a Server that User has registered, and has it affiliate them to
+// Groups, the implicit affiliations of their profile (TS 24.379 9.2.2.2.15). A
+// group that is disabled, or does not list the user, is passed over.
+type LoggedOn struct {
+	User   flows.UserID
+	Groups []flows.GroupID
+}
+
 // LoggedOff tells a Server or an AliasServer that User is gone. The first ends
-// the user's calls and bindings, the second their aliases: tell both.
+// the user's calls, bindings and affiliations (see [AffiliationLister]), the
+// second their aliases: tell both.
 type LoggedOff struct{ User flows.UserID }
 
 // HoldersChanged tells an AliasServer that someone else changed the holders of
@@ -258,5 +270,6 @@ func (TalkerStopped) command()      {}
 func (ReleaseCall) command()        {}
 func (InviteMember) command()       {}
 func (MatchesChanged) command()     {}
+func (LoggedOn) command()           {}
 func (LoggedOff) command()          {}
 func (HoldersChanged) command()     {}

@@ -32,15 +32,19 @@ type Timers struct {
 	// Confirm is how long a cancel or a release may go unconfirmed before the
 	// release is sent again. Default 2 s.
 	Confirm time.Duration
-	// Repeats is how often that is done. Default 2; negative means never.
+	// Repeats is how often that is done, and how often alias control repeats a
+	// notification. Default 2; negative means never.
 	Repeats int
 	// Linger is how long an ended leg is remembered, so that a late duplicate
 	// starts nothing. Default 32 s.
 	Linger time.Duration
+	// Refresh is how often call control renews a subscription to an alias, and so
+	// how long it can miss changes after an outage. Default 1 min.
+	Refresh time.Duration
 }
 
 func (t Timers) withDefaults() (Timers, error) {
-	if min(t.Ring, t.Response, t.Confirm, t.Linger) < 0 {
+	if min(t.Ring, t.Response, t.Confirm, t.Linger, t.Refresh) < 0 {
 		return t, errors.New("a timer is negative")
 	}
 	return Timers{
@@ -49,6 +53,7 @@ func (t Timers) withDefaults() (Timers, error) {
 		Confirm:  cmp.Or(t.Confirm, 2*time.Second),
 		Repeats:  cmp.Or(t.Repeats, 2),
 		Linger:   cmp.Or(t.Linger, 32*time.Second),
+		Refresh:  cmp.Or(t.Refresh, time.Minute),
 	}, nil
 }
 
@@ -137,8 +142,9 @@ type ServerConfig struct {
 	Directory Directory
 	// Affiliations is by default the Directory, which must then be one too.
 	Affiliations Affiliations
-	// Holdings verifies the aliases that users present. Without it the server
-	// subscribes to each alias that is activated through it, and knows no others.
+	// Holdings verifies the aliases that users present, whichever alias server
+	// controls them. Without it the server subscribes to each alias that is
+	// activated through it, and knows no others.
 	Holdings Holdings
 	// Matcher serves ad hoc calls by criteria, which are refused without one (187).
 	Matcher Matcher
@@ -154,13 +160,17 @@ type ServerConfig struct {
 	Private PrivatePolicy
 	// Temporary governs temporary calls to a list, and AdHoc ad hoc calls.
 	Temporary, AdHoc GroupPolicy
-	// NoAdHocCalls refuses ad hoc calls (warning 186).
+	// NoAdHocCalls refuses ad hoc calls and temporary calls to a list (warning 186).
 	NoAdHocCalls bool
 
 	// Services, unless empty, are the only identities that take calls (reading 35).
 	Services []Service
-	// TolerateIndicatorSlips accepts an emergency request with no alert
-	// indicator, and an imminent peril request with a false one (reading 24).
+	// RequireAlertIndicator refuses an emergency request that has no alert
+	// indicator (warning 150). It is for testing clients: one whose alert is
+	// outstanding leaves the indicator out by right (reading 24).
+	RequireAlertIndicator bool
+	// TolerateIndicatorSlips accepts an imminent peril request with a false alert
+	// indicator, and overrides RequireAlertIndicator.
 	TolerateIndicatorSlips bool
 	// RequireFeatureTags refuses a group call whose request lacks the MCPTT
 	// tags in Accept-Contact (TS 24.379 10.1.1.4.2).

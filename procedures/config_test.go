@@ -32,7 +32,7 @@ func TestABadConfigurationIsAnError(t *testing.T) {
 
 func TestEveryStateCanBeReachedAndLeadsToAnEnd(t *testing.T) {
 	for _, m := range procedures.StateMachines() {
-		reached, ends := map[string]bool{m.Initial: true}, map[string]bool{"ended": true}
+		reached, ends := map[string]bool{m.Initial: true}, map[string]bool{"ended": true, "dismissed": true}
 		inputs := map[[2]string]int{}
 		for _, step := range m.Transitions {
 			inputs[[2]string{step.From, step.Input}]++

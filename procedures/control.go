@@ -2,8 +2,10 @@ package procedures
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // serverCore is what call control and alias control share.
@@ -12,6 +14,13 @@ type serverCore struct {
 	directory Directory // nil admits everyone
 	peers     orderedSet[flows.ServerID]
 	bridges   map[serial]*bridge
+	verifier  aliasVerifier
+}
+
+// An aliasVerifier is either server, as the judge of who holds an alias.
+type aliasVerifier interface {
+	// verified is the alias if the user is known to hold it, and otherwise empty.
+	verified(user flows.UserID, a flows.Alias) flows.Alias
 }
 
 func newServerCore(self flows.Party, settings Settings, d Directory, peers []flows.ServerID) (c serverCore, err error) {
@@ -44,14 +53,31 @@ func (c *serverCore) profile(id flows.UserID) (User, flows.Cause) {
 }
 
 // senderProfile looks up the user behind a request. A peer has authorised its
-// own users, so one that it speaks for need not be in our directory.
+// own users, so one that it speaks for need not be in our directory. An urgent
+// request goes on without a profile that cannot be fetched, but for its location.
 func (c *serverCore) senderProfile(in *input) (User, flows.Cause) {
 	id := in.route.Peer.User()
 	if id == "" {
 		id = in.sender()
 	}
 	user, cause := c.profile(id)
-	if cause.Warning == flows.WarningUserUnknown && !in.fromClient() {
+	switch {
+	case cause.Warning == flows.WarningUserUnknown && !in.fromClient():
+		return User{ID: id}, flows.Cause{}
+	case cause == causeHostFailed && in.urgent():
+		return User{ID: id, Deny: RightShareLocation}, flows.Cause{}
+	}
+	return user, cause
+}
+
+// calleeProfile looks up a user who is to be invited or alerted. An urgent
+// request goes on without a profile that cannot be fetched.
+func (c *serverCore) calleeProfile(id flows.UserID, urgent bool) (User, flows.Cause) {
+	user, cause := c.profile(id)
+	switch {
+	case cause.Warning == flows.WarningUserUnknown:
+		return user, causeNoCallee
+	case cause == causeHostFailed && urgent:
 		return User{ID: id}, flows.Cause{}
 	}
 	return user, cause
@@ -97,4 +123,13 @@ func (c *serverCore) answerUserQuery(in *input, holdings Holdings) {
 		in.AliasesByUser = append(in.AliasesByUser, flows.UserAliases{User: user, Aliases: active})
 	}
 	c.grant(in.route, in.table, &in.Set)
+}
+
+// answerStatuses answers a request to change aliases. It gives the cause only if
+// every one of them was rejected.
+func (c *serverCore) answerStatuses(to route, request flows.Table, s *elements.Set, cause flows.Cause) {
+	response := c.grant(to, request, s)
+	if !slices.ContainsFunc(s.Statuses, func(status flows.AliasStatus) bool { return status.State != flows.AliasRejected }) {
+		response.Cause = cause
+	}
 }

@@ -15,14 +15,17 @@ type bridge struct {
 	// These count the requests that were passed on to each leg and await a response.
 	UnansweredUp   int `json:"unanswered_up,omitempty"`
 	UnansweredDown int `json:"unanswered_down,omitempty"`
+	// AlertRefused says that we took the alert out of the client's latest request,
+	// and have yet to tell it so.
+	AlertRefused bool `json:"alert_refused,omitempty"`
 
 	core     *serverCore
 	up, down *leg // towards the caller, and away from them
 }
 
 // bridge passes the request in hand on. Its elements are as they are to be sent.
-func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table) {
-	b := &bridge{Serial: c.nextSerial()}
+func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefused bool) {
+	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused}
 	c.adoptBridge(b)
 	b.up = c.offer(b, in.message.Call, in)
 	wait := c.Timers.Ring
@@ -50,13 +53,33 @@ func (b *bridge) progressed(_ *leg, in *input) {
 
 func (b *bridge) accepted(_ *leg, in *input) {
 	b.up.name(b.down.Callee, "")
-	b.up.fill(&in.Set)
 	if b.down.toClient() {
 		in.AcceptanceConfirmed = true
+		b.up.CalledAlias = b.core.verifier.verified(b.down.Member, b.up.CalledAlias) // It may have been lost while ringing.
+		b.down.MemberAlias = b.up.CalledAlias
 	} else {
 		b.up.Call = cmp.Or(in.message.Call, b.up.Call)
 	}
-	b.up.accept(&in.Set, in.message.Cause)
+	b.up.fill(&in.Set)
+	refused := b.warnOfRefusedAlert(b.up, in)
+	b.up.accept(&in.Set, in.message.Cause, flows.Relay{})
+	if refused {
+		b.up.notifyAlertRefused(b.up.Member)
+	}
+}
+
+// warnOfRefusedAlert adds warning 149 to the acceptance of a request whose alert
+// we refused, and reports whether the notice must follow (TS 24.379 6.3.3.1.18).
+func (b *bridge) warnOfRefusedAlert(to *leg, response *input) bool {
+	if !b.AlertRefused || !to.toClient() {
+		return false
+	}
+	b.AlertRefused = false
+	if response.refuses() {
+		return false
+	}
+	response.message.Cause = warned(flows.WarningInfoPending)
+	return true
 }
 
 func (b *bridge) refused(l *leg, cause flows.Cause, _ *input) { b.released(l, cause) }
@@ -67,21 +90,29 @@ func (b *bridge) released(l *leg, cause flows.Cause) {
 }
 
 func (b *bridge) updated(l *leg, in *input) {
-	to, t := b.other(l), in.table
 	switch {
 	case in.class.part == partRequest:
 		b.passRequest(l, in)
 	case in.class.part == partNotice && !l.toClient():
-		to.pass(t, in)
+		b.other(l).pass(in.table, in)
 	case in.class.part == partResponse && *b.unanswered(l) > 0:
-		if t == flows.TablePrivateCallResponseFromClient {
-			t = flows.TablePrivateCallResponseToClient
-		}
-		if to.pass(t, in) {
-			*b.unanswered(l)--
-		}
+		b.passResponse(l, in)
 	default:
 		b.core.discard(in, ErrUnexpected)
+	}
+}
+
+func (b *bridge) passResponse(l *leg, in *input) {
+	to, t := b.other(l), in.table
+	if t == flows.TablePrivateCallResponseFromClient {
+		t = flows.TablePrivateCallResponseToClient
+	}
+	refused := b.warnOfRefusedAlert(to, in)
+	if !to.pass(t, in) {
+		return
+	}
+	if *b.unanswered(l)--; refused {
+		to.notifyAlertRefused(to.Member)
 	}
 }
 
@@ -106,27 +137,28 @@ func (b *bridge) passRequest(l *leg, in *input) {
 	to.update(t, &in.Set, in.urgency()).Defects = in.message.Defects
 }
 
-// screen checks a client's request before we vouch for it to another server.
+// screen checks a request before we pass it on. For a client's, the next server
+// takes our word.
 func (b *bridge) screen(from *leg, in *input) flows.Cause {
 	private := classes[from.Opening].family == oneToOneCall
 	if private != (in.class.family == oneToOneCall) || !private && !in.class.changesState() {
 		return causeUnsupported
 	}
-	if !from.toClient() {
-		return in.validity()
+	if cause := in.validity(); cause.Refuses() || !from.toClient() {
+		return cause
 	}
 	user, cause := b.core.senderProfile(in)
 	if cause.Refuses() {
 		return cause
 	}
-	if in.CallerAlias = from.MemberAlias; user.Deny.Has(RightShareLocation) {
-		in.Location = flows.Optional[flows.Location]{}
+	if !private {
+		in.Group, in.CalledAlias = from.Group, from.CalledAlias
 	}
-	u := in.urgency()
-	return cmp.Or(in.validity(), firstFailure(
-		check{user.Deny.Has(u.rightToRaise()), unauthorised(u)},
-		check{user.Deny.Has(in.class.cancels.rightToCancel()), causeNotAuthorised},
-	))
+	from.MemberAlias = b.core.verifier.verified(from.Member, from.MemberAlias)
+	in.CallerAlias = from.MemberAlias
+	granted, cause := authoriseInput(in, &user, priorityContext{})
+	b.AlertRefused = b.AlertRefused || granted.AlertRefused
+	return cause
 }
 
 func (c *serverCore) adoptBridge(b *bridge) { b.core, c.bridges[b.Serial] = c, b }

@@ -14,6 +14,7 @@ type privateAttempt struct {
 	// toHolders says that the callees are known to hold the called alias. Its
 	// rules then replace their own list of callers (TS 22.280 R-5.9a-022).
 	toHolders bool
+	urgent    bool
 }
 
 // callable keeps those of users who may take the call (TS 24.379 11.1.1.3.2).
@@ -27,16 +28,7 @@ func (c *serverCore) callable(a privateAttempt, users []flows.UserID) ([]alias.C
 		if id == a.caller {
 			continue // reading 17
 		}
-		user, cause := c.profile(id)
-		if cause.Warning == flows.WarningUserUnknown {
-			cause = causeNoCallee
-		} else if !cause.Refuses() {
-			cause = firstFailure(
-				warnIf(user.Deny.Has(RightReceivePrivateCall), flows.WarningCalleeNotAuthorised),
-				warnIf(!a.toHolders && !allows(user.CallableFrom, a.caller), flows.WarningCallerNotAllowed),
-				warnIf(!allows(user.aliasRule(a.calledAlias).CallableFrom, a.callerAlias), flows.WarningCallerAliasNotAllowed),
-			)
-		}
+		user, cause := c.checkCallee(a, id)
 		if !cause.Refuses() {
 			kept = append(kept, alias.Candidate{User: id, Location: user.Location})
 		} else if !first.Refuses() {
@@ -50,6 +42,21 @@ func (c *serverCore) callable(a privateAttempt, users []flows.UserID) ([]alias.C
 		return nil, first
 	}
 	return nil, flows.WarningCalledPartyUnknown.Cause()
+}
+
+func (c *serverCore) checkCallee(a privateAttempt, id flows.UserID) (User, flows.Cause) {
+	user, cause := c.calleeProfile(id, a.urgent)
+	switch {
+	case cause.Refuses():
+		return user, cause
+	case user.Deny.Has(RightReceivePrivateCall):
+		return user, flows.WarningCalleeNotAuthorised.Cause()
+	case !a.toHolders && !allows(user.CallableFrom, a.caller):
+		return user, flows.WarningCallerNotAllowed.Cause()
+	case !allows(user.aliasRule(a.calledAlias).CallableFrom, a.callerAlias):
+		return user, flows.WarningCallerAliasNotAllowed.Cause()
+	}
+	return user, flows.Cause{}
 }
 
 // pick asks a selector for one of the candidates. It gives the first where the

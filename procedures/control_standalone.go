@@ -7,7 +7,8 @@ import (
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
-// A standalone is a single request, as far as it is needed to answer it or to pass it on.
+// A standalone is a request outside any call, as far as it is needed to answer it
+// or to pass it on.
 type standalone struct {
 	Table  flows.Table  `json:"table"`
 	User   flows.UserID `json:"user"`
@@ -36,22 +37,24 @@ func standaloneIn(in *input) standalone {
 func (j *standalone) elements() *elements.Set {
 	s := &elements.Set{
 		Caller: j.User, Requester: j.User, CallerAlias: j.As, Aliases: j.Aliases, Affiliation: j.Affiliation,
-		Alert: when(j.Alert, flows.Some(true)), Location: j.Location, Organization: j.Organization, AlertOwner: j.AlertOwner,
+		Alert: trueIf(j.Alert), Location: j.Location, Organization: j.Organization, AlertOwner: j.AlertOwner,
 	}
 	j.Target.fill(s)
-	s.Member = when(j.Table == flows.TableAffiliationRequest, j.User)
+	if j.Table == flows.TableAffiliationRequest {
+		s.Member = j.User
+	}
 	return s
 }
 
-func (j *standalone) cause() flows.Cause { return stateChange{TimedOut: j.TimedOut}.cause() }
+func (j *standalone) cause() flows.Cause { return cancellation{TimedOut: j.TimedOut}.cause() }
 
 // announceTo sends the request to each of users but its own sender, and returns
 // how many that was.
-func (e *engine) announceTo(j *standalone, users []flows.UserID) (told int) {
+func (c *serverCore) announceTo(j *standalone, users []flows.UserID) (told int) {
 	set := j.elements()
 	for _, user := range users {
 		if user != j.User || j.TimedOut {
-			e.tell(flows.Client(user), j.Table, set).Cause = j.cause()
+			c.tell(flows.Client(user), j.Table, set).Cause = j.cause()
 			told++
 		}
 	}
@@ -59,12 +62,12 @@ func (e *engine) announceTo(j *standalone, users []flows.UserID) (told int) {
 }
 
 // conclude answers an announcement. An alert to an alias that reached nobody has failed.
-func (e *engine) conclude(origin route, j *standalone, reached bool, failure flows.Cause) {
+func (c *serverCore) conclude(origin route, j *standalone, reached bool, failure flows.Cause) {
 	switch {
 	case origin == route{}:
 	case !reached && j.Table == flows.TableEmergencyAlertRequest && (j.Target.Alias != "" || failure.Status >= flows.StatusServerError):
-		e.deny(origin, flows.TableRejection, j.elements(), cmp.Or(failure, flows.WarningCalledPartyUnknown.Cause()))
+		c.deny(origin, flows.TableRejection, j.elements(), cmp.Or(failure, flows.WarningCalledPartyUnknown.Cause()))
 	default:
-		e.grant(origin, j.Table, j.elements())
+		c.grant(origin, j.Table, j.elements())
 	}
 }

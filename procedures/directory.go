@@ -31,6 +31,14 @@ type Affiliations interface {
 	SetAffiliated(ctx context.Context, group flows.GroupID, user flows.UserID, affiliated bool) error
 }
 
+// An AffiliationLister is Affiliations that can list a user's groups, which lets
+// a Server end the affiliations of a user who logs off (TS 23.280 5.2.5). A host
+// whose Affiliations lack it must delete them itself before it gives LoggedOff.
+type AffiliationLister interface {
+	// AffiliatedGroups lists the groups that a user is affiliated to, in any order.
+	AffiliatedGroups(ctx context.Context, user flows.UserID) ([]flows.GroupID, error)
+}
+
 // Holdings tells call control which aliases are active for a user. An
 // *alias.Registry is one.
 type Holdings interface {
@@ -75,7 +83,8 @@ type AliasRule struct {
 	CallableFrom []flows.Alias `json:"callable_from,omitempty"`
 }
 
-// Group is a group document (TS 23.379 annex A.4).
+// Group is a group document (TS 23.379 annex A.4). In each of its sets of
+// members, an alias stands for whoever holds it.
 type Group struct {
 	ID flows.GroupID `json:"id"`
 	// Host is the peer server that controls the group's calls; empty means this
@@ -86,7 +95,8 @@ type Group struct {
 	// Subgroups make this a group-broadcast group: a broadcast to it reaches
 	// their members too.
 	Subgroups []flows.GroupID `json:"subgroups,omitempty"`
-	// Chat makes it a group whose members join and are never invited.
+	// Chat makes it a group whose members join by themselves. They are invited
+	// only during an emergency or imminent peril.
 	Chat bool `json:"chat,omitempty"`
 	// Disabled refuses every call (warning 115).
 	Disabled bool `json:"disabled,omitempty"`
@@ -96,10 +106,12 @@ type Group struct {
 	MayNotInitiate Members `json:"may_not_initiate,omitzero"`
 	// MayNotJoin are members who may not join an ongoing call by themselves (121).
 	MayNotJoin Members `json:"may_not_join,omitzero"`
-	// MinimumAffiliated and MustBeAffiliated are the criteria for a call to
-	// start (warning 112) and to go on.
+	// MinimumAffiliated, MustBeAffiliated and MustBeHeld are the criteria for a
+	// call to start (warning 112) and to go on. The last are member aliases that
+	// need a holder.
 	MinimumAffiliated int            `json:"minimum_affiliated,omitempty"`
 	MustBeAffiliated  []flows.UserID `json:"must_be_affiliated,omitempty"`
+	MustBeHeld        []flows.Alias  `json:"must_be_held,omitempty"`
 	Policy            GroupPolicy    `json:"policy,omitzero"`
 }
 
@@ -109,6 +121,10 @@ type AliasProfile struct {
 	ID flows.Alias `json:"id"`
 	// Controller is the alias's server; empty means ServerConfig.AliasServer.
 	Controller flows.ServerID `json:"controller,omitempty"`
+	// Callers are the users, and the holders of aliases, who may call or alert the
+	// alias. If it is empty anyone may, and so may join a group call to the alias
+	// and see what its participants see (reading 36).
+	Callers Members `json:"callers,omitzero"`
 	// Policy governs group calls to the alias.
 	Policy GroupPolicy `json:"policy,omitzero"`
 }
@@ -127,13 +143,13 @@ type GroupPolicy struct {
 	// their invitations time out.
 	AckTimeout time.Duration `json:"ack_timeout_ns,omitempty"`
 	// Abandon gives the call up (warning 112) when a required member is
-	// missing. Otherwise it proceeds (warning 111).
+	// missing. Otherwise it proceeds (warning 111), as an emergency always does.
 	Abandon bool `json:"abandon,omitempty"`
 	// AnswerAtOnce answers the caller as soon as the invitations are out,
 	// unless acknowledgements are needed.
 	AnswerAtOnce bool `json:"answer_at_once,omitempty"`
 	// MaxParticipants, unless zero, limits the call, the caller included (122;
-	// for an ad hoc call 189).
+	// for an ad hoc call 189). It does not keep out an emergency caller.
 	MaxParticipants int `json:"max_participants,omitempty"`
 	// HangTime, unless zero, releases a call whose floor has been free so long.
 	HangTime time.Duration `json:"hang_time_ns,omitempty"`
@@ -143,10 +159,11 @@ type GroupPolicy struct {
 	// EmergencyTimeout and ImminentPerilTimeout, unless zero, end those states (TNG2).
 	EmergencyTimeout     time.Duration `json:"emergency_timeout_ns,omitempty"`
 	ImminentPerilTimeout time.Duration `json:"imminent_peril_timeout_ns,omitempty"`
-	// ReleaseWithInitiator ends the call when its initiator leaves.
+	// ReleaseWithInitiator ends the call when its initiator leaves, unless someone
+	// else has made it urgent (reading 37).
 	ReleaseWithInitiator bool `json:"release_with_initiator,omitempty"`
 	// KeepOnAliasLoss lets a participant stay who loses the alias through which
-	// they were reached (reading 19).
+	// they belong in the call (reading 19).
 	KeepOnAliasLoss bool `json:"keep_on_alias_loss,omitempty"`
 }
 

@@ -20,10 +20,11 @@ const (
 	reasonLoggedOff     flows.Reason = "logged off"
 	reasonNoAnswer      flows.Reason = "no answer"
 	reasonNoSuchCall    flows.Reason = "no such call"
+	reasonEmergencyOver flows.Reason = "emergency ended"
 	reasonStateTimeout  flows.Reason = "state timed out"
 )
 
-// Refusals that have no warning code of their own.
+// Refusals that take more than a warning code to say.
 var (
 	causeWithdrawn      = flows.Cause{Status: flows.StatusRequestTerminated}
 	causeNoAnswer       = flows.Cause{Status: flows.StatusTemporarilyUnavailable, Reason: reasonNoAnswer}
@@ -36,40 +37,37 @@ var (
 	causeNoCallee       = flows.Cause{Status: flows.StatusNotFound, Reason: "called user unknown"}
 	causeHostFailed     = flows.Cause{Status: flows.StatusServerError, Reason: "configuration or state unavailable"}
 	causeUnsupported    = flows.Cause{Status: flows.StatusNotImplemented, Reason: "procedure not supported"}
+	causeAbandoned      = withStatus(flows.WarningAbandonedWithoutRequired, flows.StatusTemporarilyUnavailable)
 	causeFull           = flows.Cause{Status: flows.StatusServiceUnavailable, Reason: "too many calls"}
 
-	causeImpostor         = forbidden("the flow names someone other than its sender")
-	causeUntrusted        = forbidden("the sender is not a configured peer")
-	causeAliasInactive    = forbidden("the caller's functional alias is not active")
-	causeNotPublished     = forbidden("not possible in Release 18")
-	causeNoFeatureTags    = forbidden("MCPTT feature tags missing")
-	causeResourcePriority = forbidden("resource priority not authorised")
-	causeNotAuthorised    = forbidden("not authorised")
-	causeEmergencyTalker  = forbidden("another user in the emergency state is talking")
-	causeInEmergency      = forbidden("the group is in the emergency state")
+	causeImpostor           = forbidden("the flow names someone other than its sender")
+	causeUntrusted          = forbidden("the sender is not a configured peer")
+	causeAliasInactive      = forbidden("the caller's functional alias is not active")
+	causeNotPublished       = forbidden("not possible in Release 18")
+	causeNoFeatureTags      = forbidden("MCPTT feature tags missing")
+	causeResourcePriority   = forbidden("resource priority not authorised")
+	causeNotAuthorised      = forbidden("not authorised")
+	causeAlertNotAuthorised = forbidden("emergency alert not authorised")
+	causeCallerNotListed    = forbidden("not among the callers of the functional alias")
+	causeEmergencyTalker    = forbidden("another user in the emergency state is talking")
+	causeInEmergency        = forbidden("the group is in the emergency state")
 )
 
 func forbidden(reason flows.Reason) flows.Cause {
 	return flows.Cause{Status: flows.StatusForbidden, Reason: reason}
 }
 
-// unauthorised refuses a request for an urgency (TS 24.379 6.3.3.1.14). Its words
-// are constants, because the checks of every call evaluate it.
+// unauthorised refuses a request for an urgency (TS 24.379 6.3.3.1.14).
 func unauthorised(u Urgency) flows.Cause {
-	if u == ImminentPeril {
-		return forbidden("imminent-peril call not authorised")
-	}
-	return forbidden("emergency call not authorised")
+	return forbidden(flows.Reason(u.String() + " call not authorised"))
 }
 
-// warned is the cause of an acceptance that carries the first of warnings that is set.
-func warned(warnings ...flows.Warning) flows.Cause {
-	for _, w := range warnings {
-		if w != 0 {
-			return withStatus(w, flows.StatusOK)
-		}
+// warned is the cause of an acceptance that carries a warning, unless that is zero.
+func warned(w flows.Warning) flows.Cause {
+	if w == 0 {
+		return flows.Cause{}
 	}
-	return flows.Cause{}
+	return withStatus(w, flows.StatusOK)
 }
 
 func withStatus(w flows.Warning, status flows.Status) flows.Cause {
@@ -94,29 +92,4 @@ func asFailure(cause flows.Cause) flows.Cause {
 		cause.Status = flows.StatusRequestTerminated
 	}
 	return cause
-}
-
-// A check is one step of an ordered list of checks: the call is refused with
-// cause if failed is true.
-type check struct {
-	failed bool
-	cause  flows.Cause
-}
-
-// firstFailure returns the cause of the first check that failed, or no cause.
-func firstFailure(checks ...check) flows.Cause {
-	for _, c := range checks {
-		if c.failed {
-			return c.cause
-		}
-	}
-	return flows.Cause{}
-}
-
-// warnIf is a check that refuses with a warning and its usual status.
-func warnIf(failed bool, w flows.Warning) check {
-	if !failed {
-		return check{}
-	}
-	return check{true, w.Cause()}
 }

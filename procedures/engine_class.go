@@ -1,6 +1,9 @@
 package procedures
 
-import "github.com/mcptt/mcptt/flows"
+import (
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
+)
 
 // A part is what a flow does in an exchange. A table that no procedure here
 // uses counts as a request, and is refused.
@@ -27,8 +30,8 @@ const (
 	adHocCall
 )
 
-// A class is what the machines need to know of a table. docs/exchanges.md gives
-// the same facts by leg.
+// A class says how the machines treat the flows of a table. docs/exchanges.md
+// gives the same facts by leg.
 type class struct {
 	part   part
 	family family
@@ -42,11 +45,11 @@ type class struct {
 	floor     bool
 }
 
-func (t class) ends() bool { return t.part == partWithdrawal || t.part == partRelease }
+func (c class) ends() bool { return c.part == partWithdrawal || c.part == partRelease }
 
 // changesState reports whether a request raises or cancels a group's state.
-func (t class) changesState() bool {
-	return t.family != oneToOneCall && max(t.urgency, t.cancels) != Normal
+func (c class) changesState() bool {
+	return c.family != oneToOneCall && max(c.urgency, c.cancels) != Normal
 }
 
 // groupFamilies are the tables that a server sends a client on a group call's leg.
@@ -85,15 +88,15 @@ var classes = newClassTable()
 
 type classTable map[flows.Table]class
 
-// pair enters a flow and the one that answers it.
-func (all classTable) pair(first, answer flows.Table, t class) {
-	t.response = answer
-	all[first] = t
-	reply := class{part: partResponse, family: t.family, unawaited: t.unawaited}
-	if t.ends() {
-		reply.part = partConfirmation
+// add enters a flow, and the one that its declaration names as the answer.
+func (all classTable) add(t flows.Table, c class) {
+	c.response = elements.ResponseTo(t)
+	all[t] = c
+	answer := class{part: partResponse, family: c.family, unawaited: c.unawaited}
+	if c.ends() {
+		answer.part = partConfirmation
 	}
-	all[answer] = reply
+	all[c.response] = answer
 }
 
 func newClassTable() classTable {
@@ -107,24 +110,24 @@ func newClassTable() classTable {
 	}
 	all.addOneToOne()
 	all.addGroup()
-	all.addSingle()
+	all.addStandalone()
 	return all
 }
 
 func (all classTable) addOneToOne() {
 	call, emergency := class{family: oneToOneCall}, class{family: oneToOneCall, urgency: Emergency}
-	all.pair(flows.TablePrivateCallRequestFromClient, flows.TablePrivateCallResponseToClient, call)
-	all.pair(flows.TablePrivateCallRequestBetweenServers, flows.TablePrivateCallResponseToClient, call)
-	all.pair(flows.TablePrivateCallRequestToClient, flows.TablePrivateCallResponseFromClient, call)
-	all.pair(flows.TableEmergencyPrivateCallRequestFromClient, flows.TablePrivateCallResponseToClient, emergency)
-	all.pair(flows.TableEmergencyPrivateCallRequestToClient, flows.TablePrivateCallResponseFromClient, emergency)
-	all.pair(flows.TableFirstToAnswerCallRequestFromClient, flows.TableFirstToAnswerCallResponseToClient, call)
-	all.pair(flows.TableFirstToAnswerCallRequestToClient, flows.TableFirstToAnswerCallResponseFromClient, call)
+	all.add(flows.TablePrivateCallRequestFromClient, call)
+	all.add(flows.TablePrivateCallRequestBetweenServers, call)
+	all.add(flows.TablePrivateCallRequestToClient, call)
+	all.add(flows.TableEmergencyPrivateCallRequestFromClient, emergency)
+	all.add(flows.TableEmergencyPrivateCallRequestToClient, emergency)
+	all.add(flows.TableFirstToAnswerCallRequestFromClient, call)
+	all.add(flows.TableFirstToAnswerCallRequestToClient, call)
 
 	withdrawal := class{part: partWithdrawal, family: oneToOneCall}
-	all.pair(flows.TablePrivateCallCancelRequest, flows.TablePrivateCallCancelResponse, withdrawal)
-	all.pair(flows.TableFirstToAnswerCallCancelRequest, flows.TableFirstToAnswerCallCancelResponse, withdrawal)
-	all.pair(flows.TablePrivateCallEndRequest, flows.TablePrivateCallEndResponse, class{part: partRelease, family: oneToOneCall})
+	all.add(flows.TablePrivateCallCancelRequest, withdrawal)
+	all.add(flows.TableFirstToAnswerCallCancelRequest, withdrawal)
+	all.add(flows.TablePrivateCallEndRequest, class{part: partRelease, family: oneToOneCall})
 
 	all[flows.TableProgressIndication] = class{part: partProvisional, family: oneToOneCall}
 	all[flows.TableRinging] = class{part: partProvisional, family: oneToOneCall}
@@ -133,61 +136,57 @@ func (all classTable) addOneToOne() {
 
 func (all classTable) addGroup() {
 	call, release := class{family: plainGroupCall}, class{part: partRelease, family: plainGroupCall}
-	all.pair(flows.TableGroupCallRequestFromClient, flows.TableGroupCallResponseToClient, call)
-	all.pair(flows.TableGroupCallRequestBetweenServers, flows.TableGroupCallResponseBetweenServers, call)
-	all.pair(flows.TableGroupCallRequestToClient, flows.TableGroupCallResponseFromClient, call)
-	all.pair(flows.TableGroupCallRejoinRequest, flows.TableGroupCallRejoinResponse, call)
-	all.pair(flows.TableGroupJoinRequest, flows.TableGroupJoinResponse, call)
-	all.pair(flows.TableEmergencyGroupCallRequest, flows.TableEmergencyGroupCallResponse,
-		class{family: plainGroupCall, urgency: Emergency, unawaited: true})
-	all.pair(flows.TableImminentPerilGroupCallRequest, flows.TableImminentPerilGroupCallResponse,
-		class{family: plainGroupCall, urgency: ImminentPeril, unawaited: true})
-	all.pair(flows.TableGroupCallReleaseRequestToClient, flows.TableGroupCallReleaseResponseFromClient, release)
-	all.pair(flows.TableGroupCallReleaseRequestBetweenServers, flows.TableGroupCallReleaseResponseBetweenServers, release)
-	all.pair(flows.TableGroupCallLeaveRequestToClient, flows.TableGroupCallLeaveResponseFromClient, release)
-	all.pair(flows.TableGroupCallLeaveRequestFromClient, flows.TableGroupCallLeaveResponseToClient, release)
+	all.add(flows.TableGroupCallRequestFromClient, call)
+	all.add(flows.TableGroupCallRequestBetweenServers, call)
+	all.add(flows.TableGroupCallRequestToClient, call)
+	all.add(flows.TableGroupCallRejoinRequest, call)
+	all.add(flows.TableGroupJoinRequest, call)
+	all.add(flows.TableEmergencyGroupCallRequest, class{family: plainGroupCall, urgency: Emergency, unawaited: true})
+	all.add(flows.TableImminentPerilGroupCallRequest, class{family: plainGroupCall, urgency: ImminentPeril, unawaited: true})
+	all.add(flows.TableGroupCallReleaseRequestToClient, release)
+	all.add(flows.TableGroupCallReleaseRequestBetweenServers, release)
+	all.add(flows.TableGroupCallLeaveRequestToClient, release)
+	all.add(flows.TableGroupCallLeaveRequestFromClient, release)
 	// 10.6.2.2.14a has no response table and no procedure of its own: it is a leave.
-	all.pair(flows.TableGroupCallReleaseRequestFromClient, flows.TableGroupCallLeaveResponseToClient, release)
+	all.add(flows.TableGroupCallReleaseRequestFromClient, release)
 	all[flows.TableGroupCallNotify] = class{part: partNotice}
 
 	call.family, release.family = groupBroadcastCall, groupBroadcastCall
-	all.pair(flows.TableGroupBroadcastGroupCallRequestFromClient, flows.TableGroupBroadcastGroupCallResponseToClient, call)
-	all.pair(flows.TableGroupBroadcastGroupCallRequestToClient, flows.TableGroupBroadcastGroupCallResponseFromClient, call)
-	all.pair(flows.TableGroupBroadcastGroupCallReleaseRequestFromClient, flows.TableGroupBroadcastGroupCallReleaseResponseToClient, release)
-	all.pair(flows.TableGroupBroadcastGroupCallReleaseRequestToClient, flows.TableGroupBroadcastGroupCallReleaseResponseFromClient, release)
+	all.add(flows.TableGroupBroadcastGroupCallRequestFromClient, call)
+	all.add(flows.TableGroupBroadcastGroupCallRequestToClient, call)
+	all.add(flows.TableGroupBroadcastGroupCallReleaseRequestFromClient, release)
+	all.add(flows.TableGroupBroadcastGroupCallReleaseRequestToClient, release)
 
 	call.family, release.family = adHocCall, adHocCall
-	all.pair(flows.TableAdHocGroupCallRequestFromClient, flows.TableAdHocGroupCallResponseToClient, call)
-	all.pair(flows.TableAdHocGroupCallRequestToClient, flows.TableAdHocGroupCallResponseFromClient, call)
-	all.pair(flows.TableAdHocGroupCallReleaseRequest, flows.TableAdHocGroupCallReleaseResponse, release)
-	all.pair(flows.TableAdHocGroupCallLeaveRequest, flows.TableAdHocGroupCallLeaveResponse, release)
+	all.add(flows.TableAdHocGroupCallRequestFromClient, call)
+	all.add(flows.TableAdHocGroupCallRequestToClient, call)
+	all.add(flows.TableAdHocGroupCallReleaseRequest, release)
+	all.add(flows.TableAdHocGroupCallLeaveRequest, release)
 	all[flows.TableAdHocGroupCallRequestReturn] = class{part: partProvisional, family: adHocCall}
 	all[flows.TableAdHocGroupCallNotify] = class{part: partNotice}
 }
 
-func (all classTable) addSingle() {
+func (all classTable) addStandalone() {
 	awaited, unawaited := class{}, class{unawaited: true}
-	all.pair(flows.TableInProgressEmergencyGroupStateCancelRequest, flows.TableInProgressEmergencyGroupStateCancelResponse,
-		class{cancels: Emergency, unawaited: true})
-	all.pair(flows.TableInProgressImminentPerilGroupStateCancelRequest, flows.TableInProgressImminentPerilGroupStateCancelResponse,
-		class{cancels: ImminentPeril, unawaited: true})
-	all.pair(flows.TableModifyAdHocGroupCallParticipantsRequest, flows.TableModifyAdHocGroupCallParticipantsResponse, awaited)
-	all.pair(flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertResponse, unawaited)
-	all.pair(flows.TableEmergencyAlertCancelRequest, flows.TableEmergencyAlertCancelResponse, unawaited)
-	all.pair(flows.TableAffiliationRequest, flows.TableAffiliationResponse, awaited)
+	all.add(flows.TableInProgressEmergencyGroupStateCancelRequest, class{cancels: Emergency, unawaited: true})
+	all.add(flows.TableInProgressImminentPerilGroupStateCancelRequest, class{cancels: ImminentPeril, unawaited: true})
+	all.add(flows.TableModifyAdHocGroupCallParticipantsRequest, awaited)
+	all.add(flows.TableEmergencyAlertRequest, unawaited)
+	all.add(flows.TableEmergencyAlertCancelRequest, unawaited)
+	all.add(flows.TableAffiliationRequest, awaited)
 
-	all.pair(flows.TableFunctionalAliasActivationRequest, flows.TableFunctionalAliasActivationResponse, awaited)
-	all.pair(flows.TableFunctionalAliasDeactivationRequest, flows.TableFunctionalAliasDeactivationResponse, awaited)
-	all.pair(flows.TableFunctionalAliasTakeOverRequest, flows.TableFunctionalAliasTakeOverResponse, awaited)
-	all.pair(userQuery, flows.TableActiveFunctionalAliasInformationUserQueryResponse, awaited)
-	all.pair(usageQuery, flows.TableActiveFunctionalAliasInformationUsageQueryResponse, awaited)
-	all.pair(flows.TableFunctionalAliasToGroupBindingRequest, flows.TableFunctionalAliasToGroupBindingResponse, awaited)
-	all.pair(flows.TableFunctionalAliasToGroupUnbindingRequest, flows.TableFunctionalAliasToGroupUnbindingResponse, awaited)
-	all.pair(flows.TableFunctionalAliasResolutionRequest, flows.TableFunctionalAliasResolutionResponseBetweenServers, awaited)
+	all.add(flows.TableFunctionalAliasActivationRequest, awaited)
+	all.add(flows.TableFunctionalAliasDeactivationRequest, awaited)
+	all.add(flows.TableFunctionalAliasTakeOverRequest, awaited)
+	all.add(userQuery, awaited)
+	all.add(usageQuery, awaited)
+	all.add(flows.TableFunctionalAliasToGroupBindingRequest, awaited)
+	all.add(flows.TableFunctionalAliasToGroupUnbindingRequest, awaited)
+	all.add(flows.TableFunctionalAliasResolutionRequest, awaited)
 
-	all.pair(flows.TableSubscribeFunctionalAliasRequest, flows.TableSubscribeFunctionalAliasResponse, unawaited)
-	all.pair(flows.TableNotifyFunctionalAliasRequest, flows.TableNotifyFunctionalAliasResponse, class{part: partNotice, unawaited: true})
-	all.pair(flows.TableUnsubscribeFunctionalAliasRequest, flows.TableUnsubscribeFunctionalAliasResponse, class{part: partNotice, unawaited: true})
+	all.add(flows.TableSubscribeFunctionalAliasRequest, unawaited)
+	all.add(flows.TableNotifyFunctionalAliasRequest, class{part: partNotice, unawaited: true})
+	all.add(flows.TableUnsubscribeFunctionalAliasRequest, class{part: partNotice, unawaited: true})
 }
 
 // Short names for the two queries of TS 23.280 10.13.2.1 and 1a.

@@ -20,10 +20,13 @@ func inOrder[K comparable, V numbered](m map[K]V) []V {
 // An index finds the parts that have to do with a key, oldest first.
 type index[K comparable, V numbered] map[K][]V
 
-func (x index[K, V]) add(key K, v V) {
-	if at, found := slices.BinarySearchFunc(x[key], v, bySerial); !found {
+// add reports whether the part is new under the key.
+func (x index[K, V]) add(key K, v V) bool {
+	at, found := slices.BinarySearchFunc(x[key], v, bySerial)
+	if !found {
 		x[key] = slices.Insert(x[key], at, v)
 	}
+	return !found
 }
 
 func (x index[K, V]) remove(key K, v V) {

@@ -57,6 +57,12 @@ func (in *input) alerts() bool {
 	return alert
 }
 
+// urgent reports whether the request is one that nothing dispensable may stop:
+// an emergency or imminent peril call, or an alert.
+func (in *input) urgent() bool {
+	return in.urgency() != Normal || in.table == flows.TableEmergencyAlertRequest
+}
+
 func (in *input) refuses() bool {
 	return in.message.Cause.Refuses() || in.Result == flows.Failure || in.table == flows.TableRejection
 }

@@ -24,7 +24,7 @@ type leg struct {
 	// tables of all that follows.
 	Opening  flows.Table `json:"opening"`
 	Outgoing bool        `json:"outgoing,omitempty"`
-	// Relay marks the leg on which alias control reports for many holders.
+	// Relay marks a relay leg, on which alias control reports for many holders.
 	Relay bool `json:"trunk,omitempty"`
 	legNames
 	// Local is the description that we sent, Remote the peer's latest.
@@ -80,7 +80,8 @@ func (n *legNames) name(callee flows.UserID, group flows.GroupID) {
 // A legOwner is a call. After refused or released, the leg is no longer its own.
 type legOwner interface {
 	id() serial
-	// progressed takes a provisional response to an outgoing leg.
+	// progressed takes a provisional response to an outgoing leg, or a report
+	// that comes before a relay leg is established.
 	progressed(l *leg, in *input)
 	accepted(l *leg, in *input)
 	// refused ends an outgoing leg that was never established. If no response
@@ -102,8 +103,9 @@ func (e *engine) offer(owner legOwner, call flows.CallID, in *input) *leg {
 	if l.Member, l.MemberAlias = e.self.User(), ""; l.Member == "" {
 		l.Member, l.MemberAlias = in.sender(), in.senderAlias()
 	}
-	legTransitions.step(&l.State, onRequest)
-	e.adoptLeg(l, owner)
+	if l.step(onRequest) {
+		e.adoptLeg(l, owner)
+	}
 	return l
 }
 
@@ -124,9 +126,10 @@ func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *f
 		Opening: i.flow.Table(), Outgoing: true, legNames: namesIn(s), Local: s.SDPOffer,
 	}
 	l.Member = cmp.Or(i.to.User(), s.Member, s.Caller)
-	legTransitions.step(&l.State, onInvite)
-	e.adoptLeg(l, owner)
-	e.start(&l.Timer, i.wait)
+	if l.step(onInvite) {
+		e.adoptLeg(l, owner)
+		e.start(&l.Timer, i.wait)
+	}
 	m := e.post(l.route, i.flow)
 	m.Call, m.ResourcePriority = i.call, e.Priorities.of(i.urgency)
 	return l, m
@@ -152,7 +155,7 @@ func (l *leg) disown() legOwner {
 	return owner
 }
 
-func (l *leg) step(on trigger) bool { return legTransitions.step(&l.State, on) }
+func (l *leg) toPeer() bool { return l.Peer.Role == flows.RoleServer }
 
 func (l *leg) toClient() bool { return l.Peer.Role == flows.RoleClient }
 
@@ -190,16 +193,17 @@ func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency) *flows.Mes
 
 // accept answers an offered leg with the response made of s, which the caller
 // has filled from the leg.
-func (l *leg) accept(s *elements.Set, cause flows.Cause) *flows.Message {
-	l.step(onAccept)
+func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) {
+	if !l.step(onAccept) {
+		return
+	}
 	l.e.timers.stop(&l.Timer)
 	l.Local = s.SDPAnswer
 	if l.toClient() && classes[l.Opening].urgency != Normal {
 		s.Member, s.MemberAlias = "", "" // These tables name a responder only on the way to the server.
 	}
 	m := l.e.grant(l.route, l.Opening, s)
-	m.Call, m.Cause = l.Call, cause
-	return m
+	m.Call, m.Cause, m.Relay = l.Call, cause, report
 }
 
 // refuse ends an offered leg.
@@ -216,161 +220,14 @@ func (l *leg) refuseWith(s *elements.Set, cause flows.Cause) {
 
 // finalise ends an offered leg whose final response has been sent.
 func (l *leg) finalise() {
-	l.step(onRefuse)
-	l.disown()
-	l.drop()
-}
-
-// receive takes a message on this leg.
-func (l *leg) receive(in *input) {
-	switch in.class.part {
-	case partProvisional, partResponse:
-		l.receiveResponse(in)
-	case partWithdrawal:
-		l.receiveEnd(in, onPeerWithdraw)
-	case partRelease:
-		if l.Relay && in.table != flows.TableGroupCallReleaseRequestBetweenServers {
-			l.receiveUpdate(in) // It concerns one holder.
-		} else {
-			l.receiveEnd(in, onPeerRelease)
-		}
-	case partConfirmation:
-		if l.step(onConfirmation) {
-			l.drop()
-		}
-	case partRequest:
-		l.receiveRequest(in)
-	case partNotice:
-		l.receiveUpdate(in)
-	}
-}
-
-func (l *leg) receiveResponse(in *input) {
-	final := in.table == classes[l.Opening].response || in.table == flows.TableFunctionalAliasResolutionResponseToClient
-	oneOfMany := l.Relay && in.message.Relay.Pending > 0
-	switch {
-	case l.State == established && in.class.part == partProvisional: // It comes late.
-	case l.State == established && in.message.Cause.Status == flows.StatusNoSuchLeg && !l.Relay:
-		l.abort(because(reasonNoSuchCall))
-	case l.State == established:
-		l.receiveUpdate(in)
-	case in.refuses() && !oneOfMany, final && in.class.redirects:
-		if l.step(onRefusal) {
-			l.drop()
-			if owner := l.disown(); owner != nil {
-				owner.refused(l, in.refusal(), in)
-			}
-		}
-	case in.class.part == partProvisional || in.refuses():
-		l.receiveProvisional(in)
-	case final && l.Outgoing:
-		l.receiveAcceptance(in)
-	default:
-		l.e.discard(in, fmt.Errorf("%w: not the response to %s", ErrUnexpected, l.Opening))
-	}
-}
-
-func (l *leg) receiveProvisional(in *input) {
-	couldNotWithdraw := l.State == withdrawing && l.releaseTable() == ""
-	l.name("", in.Group)
-	if l.step(onProvisional) {
-		l.owner.progressed(l, in)
-	} else if couldNotWithdraw {
-		l.sendRelease()
-	}
-}
-
-func (l *leg) receiveAcceptance(in *input) {
-	if !l.step(onAcceptance) {
-		return
-	}
-	l.name(in.Callee, in.Group)
-	l.Remote = in.SDPAnswer
-	if l.State == releasing {
-		l.sendRelease()
-		return
-	}
-	l.e.timers.stop(&l.Timer)
-	if err := l.e.answers.Check(l.Local, l.Remote); err != nil {
-		owner := l.owner
-		l.close(causeNoMedia)
-		owner.refused(l, causeNoMedia, nil)
-		return
-	}
-	l.owner.accepted(l, in)
-}
-
-func (l *leg) receiveEnd(in *input, how trigger) {
-	was := l.State
-	if !l.step(how) {
-		return // A withdrawal has crossed our answer; a release will follow.
-	}
-	l.name("", in.Group) // The answer that named it may have been lost.
-	l.confirm(in, was == offered)
-	l.drop()
-	switch owner := l.disown(); {
-	case owner == nil:
-	case was == inviting:
-		owner.refused(l, asRefusal(in.releaseCause()), nil)
-	default:
-		owner.released(l, in.releaseCause())
-	}
-}
-
-func (l *leg) receiveRequest(in *input) {
-	sequence := in.message.Sequence
-	switch {
-	case sequence <= l.Received && (sequence > 0 || in.table == l.Opening):
-		l.e.discard(in, ErrDuplicate)
-	case l.State != established:
-		l.e.refuse(in, causeNoSuchLeg)
-	default:
-		l.Received = max(l.Received, sequence)
-		l.receiveUpdate(in)
-	}
-}
-
-func (l *leg) receiveUpdate(in *input) {
-	if l.step(onUpdate) {
-		l.owner.updated(l, in)
+	if l.step(onRefuse) {
+		l.disown()
+		l.drop()
 	}
 }
 
 // reoffer is our side of the session as an offer that asks for no floor.
 func (l *leg) reoffer() flows.SDP { return media.WithImplicitFloorRequest(l.Local, false) }
-
-// legTransitions serves every leg of every call, at either end.
-var legTransitions = chart{"Call leg", []transition{
-	{idle, onRequest, offered},
-	{idle, onInvite, inviting},
-
-	{offered, onAccept, established},
-	{offered, onRefuse, ended},
-	{offered, onPeerWithdraw, ended},
-	{offered, onPeerRelease, ended},
-
-	{inviting, onProvisional, inviting},
-	{inviting, onAcceptance, established},
-	{inviting, onRefusal, ended},
-	{inviting, onPeerRelease, ended},
-	{inviting, onRelease, withdrawing},
-	{inviting, onTimeout, withdrawing},
-
-	{established, onUpdate, established},
-	{established, onRelease, releasing},
-	{established, onPeerRelease, ended},
-
-	{withdrawing, onConfirmation, ended},
-	{withdrawing, onRefusal, ended},
-	{withdrawing, onPeerRelease, ended},
-	{withdrawing, onAcceptance, releasing}, // TS 24.379 11.1.1.4.2 step 7a
-	{withdrawing, onTimeout, releasing},    // step 7d
-
-	{releasing, onConfirmation, ended},
-	{releasing, onPeerRelease, ended},
-	{releasing, onTimeout, releasing}, // step 8
-	{releasing, onGiveUp, ended},
-}}
 
 // grant accepts a request that came on an established leg.
 func (l *leg) grant(in *input, s *elements.Set, cause flows.Cause) {

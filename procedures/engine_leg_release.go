@@ -16,9 +16,8 @@ func (l *leg) close(cause flows.Cause) {
 	case l == nil || l.owner == nil:
 	case l.State == offered:
 		l.refuse(cause)
-	default:
+	case l.step(onRelease):
 		l.disown()
-		l.step(onRelease)
 		l.Reason = cause.Reason
 		l.sendRelease()
 	}
@@ -44,28 +43,30 @@ func (l *leg) abort(cause flows.Cause) {
 }
 
 func (l *leg) expire(*timer) {
+	was := l.State
 	switch {
-	case l.State == offered || l.State == inviting && l.toClient():
-		l.timeOut(causeNoAnswer)
-	case l.State == inviting:
-		l.timeOut(causeServerSilent)
-	case l.State == releasing && l.Repeats >= l.e.Timers.Repeats:
-		l.step(onGiveUp)
-		l.drop()
-	default:
-		if l.State == releasing {
-			l.Repeats++
+	case was == offered:
+		l.abort(causeNoAnswer)
+	case was == releasing && l.Repeats >= l.e.Timers.Repeats:
+		if l.step(onGiveUp) {
+			l.drop()
 		}
-		l.step(onTimeout)
+	case !l.step(onTimeout):
+	case was == inviting:
+		l.withdrawUnanswered()
+	case was == releasing:
+		l.Repeats++
+		l.sendRelease()
+	default:
 		l.sendRelease()
 	}
 }
 
-// timeOut gives up on a request that has had no final response.
-func (l *leg) timeOut(cause flows.Cause) {
-	if !l.step(onTimeout) {
-		l.abort(cause)
-		return
+// withdrawUnanswered gives up on a request that has had no final response.
+func (l *leg) withdrawUnanswered() {
+	cause := causeServerSilent
+	if l.toClient() {
+		cause = causeNoAnswer
 	}
 	owner := l.disown()
 	l.Reason = cause.Reason

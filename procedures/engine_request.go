@@ -1,7 +1,6 @@
 package procedures
 
 import (
-	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
@@ -88,9 +87,4 @@ func (r *request) abandon() {
 	if e.leg(r.route) == nil {
 		e.remember(r.route)
 	}
-}
-
-// remove takes an item out of a short list, in place.
-func remove[T comparable](list []T, item T) []T {
-	return slices.DeleteFunc(list, func(each T) bool { return each == item })
 }

@@ -110,25 +110,39 @@ type legKeeper interface {
 type requestKeeper interface{ attachRequest(r *request) }
 
 // owners are the restored parts that legs and requests can belong to.
-type owners map[serial]numbered
+type owners struct {
+	parts map[serial]numbered
+	// err is set if a part could not be taken, and link returns it.
+	err error
+}
+
+func (o *owners) add(part numbered) {
+	if o.parts == nil {
+		o.parts = map[serial]numbered{}
+	}
+	o.parts[part.id()] = part
+}
 
 // adoptAll checks the parts of a restored list and hands each to adopt.
 func adoptAll[T any, P interface {
 	*T
 	numbered
-}](all owners, list []P, adopt func(P)) error {
+}](all *owners, list []P, adopt func(P)) {
 	for _, part := range list {
-		if part == nil || all[part.id()] != nil {
-			return errors.New("a part is missing or comes twice")
+		if part == nil || all.parts[part.id()] != nil {
+			all.err = errors.New("a part is missing or comes twice")
+			return
 		}
-		all[part.id()] = part
+		all.add(part)
 		adopt(part)
 	}
-	return nil
 }
 
 // link gives the restored legs and requests back to their owners.
-func (e *engine) link(saved *savedEngine, all owners) error {
+func (e *engine) link(saved *savedEngine, all *owners) error {
+	if all.err != nil {
+		return all.err
+	}
 	e.serials = saved.Serials
 	for _, entry := range saved.Recent {
 		e.recent.push(entry)
@@ -140,7 +154,7 @@ func (e *engine) link(saved *savedEngine, all owners) error {
 		if e.leg(l.route) != nil {
 			return fmt.Errorf("leg %q comes twice", l.Leg)
 		}
-		keeper, _ := all[l.Owner].(legKeeper)
+		keeper, _ := all.parts[l.Owner].(legKeeper)
 		closing := l.State == withdrawing || l.State == releasing
 		if closing != (l.Owner == 0) || !closing && keeper == nil {
 			return fmt.Errorf("leg %q belongs to no call", l.Leg)
@@ -157,7 +171,7 @@ func (e *engine) link(saved *savedEngine, all owners) error {
 			return err
 		}
 	}
-	for _, part := range all {
+	for _, part := range all.parts {
 		if keeper, ok := part.(legKeeper); ok && !keeper.whole() {
 			return errors.New("a call lacks a leg")
 		}
@@ -165,11 +179,11 @@ func (e *engine) link(saved *savedEngine, all owners) error {
 	return nil
 }
 
-func (e *engine) linkRequest(r *request, all owners) error {
+func (e *engine) linkRequest(r *request, all *owners) error {
 	if r == nil {
 		return errors.New("a request is missing")
 	}
-	owner, ok := all[r.Owner].(requestOwner)
+	owner, ok := all.parts[r.Owner].(requestOwner)
 	if !ok {
 		return fmt.Errorf("request %q belongs to nothing", r.Leg)
 	}

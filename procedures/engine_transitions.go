@@ -1,5 +1,7 @@
 package procedures
 
+import "fmt"
+
 // A state is where a leg or a call stands. Snapshots hold these names.
 type state string
 
@@ -17,7 +19,7 @@ const (
 	ended       state = "ended"
 )
 
-// A trigger is what moves a leg or a call from one state to the next.
+// A trigger is what moves a leg, a call or a participant from one state to the next.
 type trigger string
 
 const (
@@ -43,28 +45,45 @@ const (
 	onLeave        trigger = "member leaves"
 	onReady        trigger = "enough have accepted"
 	onFailure      trigger = "set-up fails"
+	onRelayInvite  trigger = "alias control invites"
+	onDecline      trigger = "declines"
+	onDrop         trigger = "leg is lost"
+	onRemove       trigger = "no longer belongs"
+	onRecall       trigger = "wanted again"
 )
 
-type transition struct {
-	from state
+type transition[S comparable] struct {
+	from S
 	on   trigger
-	to   state
+	to   S
 }
 
-// A chart is the transition table of one state machine.
-type chart struct {
-	name        string
-	transitions []transition
+// A transitionTable is all that one state machine may do. Code acts on an input
+// only if step has found a row for it.
+type transitionTable[S comparable] struct {
+	name    string
+	initial S
+	rows    []transition[S]
 }
 
-// step moves *s as the chart says. Where it says nothing, step reports false
+// step moves *s as the table says. Where it says nothing, step reports false
 // and changes nothing.
-func (c *chart) step(s *state, on trigger) bool {
-	for _, t := range c.transitions {
-		if t.from == *s && t.on == on {
-			*s = t.to
+func (t *transitionTable[S]) step(s *S, on trigger) bool {
+	for i := range t.rows {
+		if row := &t.rows[i]; row.from == *s && row.on == on {
+			*s = row.to
 			return true
 		}
 	}
 	return false
+}
+
+func (t *transitionTable[S]) allows(s S, on trigger) bool { return t.step(&s, on) }
+
+func (t *transitionTable[S]) describe() StateMachine {
+	m := StateMachine{Name: t.name, Initial: fmt.Sprint(t.initial)}
+	for _, row := range t.rows {
+		m.Transitions = append(m.Transitions, Transition{fmt.Sprint(row.from), string(row.on), fmt.Sprint(row.to)})
+	}
+	return m
 }

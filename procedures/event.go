@@ -20,7 +20,8 @@ type CallStarted struct {
 type CallIncoming struct {
 	Call flows.CallID
 	Kind CallKind
-	// Caller is who started the call, and CallerAlias the alias to display.
+	// Caller is who started the call or, in an urgent group call, who raised the
+	// emergency or imminent peril. CallerAlias is the alias to display.
 	Caller      flows.UserID
 	CallerAlias flows.Alias
 	Target      Target
@@ -145,7 +146,8 @@ type MessageDiscarded struct {
 }
 
 // HostFailed reports an error from the directory, the store or another part
-// that the host provides. The request that met it has been refused.
+// that the host provides. The request that met it has been refused, unless it
+// was an emergency that could do without.
 type HostFailed struct {
 	Err error
 }

@@ -20,8 +20,9 @@ func (w *world) urgencyAt(user flows.UserID) procedures.Urgency {
 func eachGroupCall(t *testing.T, policy procedures.GroupPolicy, test func(*testing.T, *world)) {
 	run := func(t *testing.T, r procedures.Resolution, call procedures.Command) {
 		w := newWorld(t, setup{
-			Groups: yardWith(policy), Holders: twoDrivers, Profiles: []procedures.AliasProfile{{ID: driver, Policy: policy}},
-			Users: denied(carol, procedures.RightCancelEmergency|procedures.RightCancelImminentPeril), Server: resolveBy(r),
+			Groups: yardWith(policy), Holders: twoDrivers,
+			Profiles: []procedures.AliasProfile{{ID: driver, Callers: procedures.NewMembers(alice), Policy: policy}},
+			Users:    denied(carol, procedures.RightCancelEmergency|procedures.RightCancelImminentPeril), Server: resolveBy(r),
 		})
 		w.do(alice, call)
 		w.forget()

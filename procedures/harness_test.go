@@ -241,9 +241,17 @@ func (w *world) wait(d time.Duration) {
 // requireNothingLeft lets every timer run, and requires that no machine holds anything.
 func (w *world) requireNothingLeft() {
 	w.t.Helper()
+	w.requireOnlyStates(0)
+}
+
+// requireOnlyStates is requireNothingLeft where emergencies may outlive their calls.
+func (w *world) requireOnlyStates(most int) {
+	w.t.Helper()
 	w.wait(2 * time.Hour)
 	for _, m := range w.machines {
-		require.Zero(w.t, m.Stats(), "%v, after:\n%s", m.Party(), strings.Join(w.trace(), "\n"))
+		stats := m.Stats()
+		require.LessOrEqual(w.t, stats.States, most)
+		require.Equal(w.t, procedures.Stats{States: stats.States}, stats, "%v, after:\n%s", m.Party(), strings.Join(w.trace(), "\n"))
 		_, running := m.Deadline()
 		require.False(w.t, running, "%v has a timer", m.Party())
 	}
@@ -275,13 +283,14 @@ func (w *world) stopTalking(user flows.UserID) {
 	w.host(func(id flows.CallID) procedures.Command { return procedures.TalkerStopped{Call: id, User: user} })
 }
 
-// hangUpAll ends every call, and requires that nothing is left.
+// hangUpAll ends every call, and requires that nothing is left but their emergencies.
 func (w *world) hangUpAll() {
 	w.t.Helper()
+	states := len(w.server.UrgentStates())
 	for _, m := range w.machines {
 		for client, ok := m.(*procedures.Client); ok && len(client.Calls()) > 0; {
 			w.do(client.Party().User(), procedures.HangUp{})
 		}
 	}
-	w.requireNothingLeft()
+	w.requireOnlyStates(states)
 }

@@ -35,8 +35,9 @@ type Output struct {
 	Events []Event
 }
 
-// Stats counts what a machine holds. All are zero once every call has ended
-// and every timer has run.
+// Stats counts what a machine holds. Once every call has ended and every timer
+// has run, only emergencies that nobody has cancelled are left, and at a Server
+// without Holdings the subscriptions to aliases that are held.
 type Stats struct {
 	// Calls counts calls in any state, relayed ones too.
 	Calls int
@@ -48,6 +49,8 @@ type Stats struct {
 	Subscriptions int
 	// Remembered counts ended legs that are kept to tell duplicates by.
 	Remembered int
+	// States counts a Server's emergency and imminent peril states.
+	States int
 }
 
 // CallInfo describes a call as one machine sees it.
@@ -88,4 +91,16 @@ type UrgentState struct {
 	Target  Target       `json:"target"`
 	Urgency Urgency      `json:"urgency"`
 	By      flows.UserID `json:"by"`
+}
+
+// A StateMachine is one of the transition tables that the machines run on.
+type StateMachine struct {
+	Name        string
+	Initial     string
+	Transitions []Transition
+}
+
+// A Transition says that Input leads from one state to another.
+type Transition struct {
+	From, Input, To string
 }

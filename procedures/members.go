@@ -61,63 +61,6 @@ func (m *Members) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// identity is any of the URI types of package flows.
-type identity[T any] interface {
-	~string
-	Canonical() T
-}
-
-// An orderedSet holds canonical identities, each once, in the order first given.
-type orderedSet[T identity[T]] struct {
-	list  []T
-	index map[T]struct{}
-}
-
-func newOrderedSet[T identity[T]](ids []T) orderedSet[T] {
-	if len(ids) == 0 {
-		return orderedSet[T]{}
-	}
-	s := orderedSet[T]{make([]T, 0, len(ids)), make(map[T]struct{}, len(ids))}
-	for _, id := range ids {
-		if id = id.Canonical(); !s.has(id) {
-			s.list = append(s.list, id)
-			s.index[id] = struct{}{}
-		}
-	}
-	return s
-}
-
-func (s orderedSet[T]) has(id T) bool {
-	_, ok := s.index[id]
-	return ok
-}
-
-// without returns the members of s that other lacks.
-func (s orderedSet[T]) without(other orderedSet[T]) []T {
-	return slices.DeleteFunc(slices.Clone(s.list), other.has)
-}
-
-func (s orderedSet[T]) IsZero() bool { return len(s.list) == 0 }
-
-func (s orderedSet[T]) MarshalJSON() ([]byte, error) { return json.Marshal(s.list) }
-
-func (s *orderedSet[T]) UnmarshalJSON(data []byte) error {
-	var list []T
-	err := json.Unmarshal(data, &list)
-	*s = newOrderedSet(list)
-	return err
-}
-
-// validUsers is the valid ones of users, canonical and each once.
-func validUsers(users []flows.UserID) []flows.UserID {
-	return slices.DeleteFunc(newOrderedSet(users).list, func(user flows.UserID) bool { return user.Validate() != nil })
-}
-
-// allows reports whether a restriction admits id. An empty one admits all.
-func allows[T identity[T]](restriction []T, id T) bool {
-	return len(restriction) == 0 || slices.ContainsFunc(restriction, func(each T) bool { return each.Canonical() == id })
-}
-
 // decodeStrictly refuses keys that would otherwise be dropped.
 func decodeStrictly[T any](data []byte, into *T) error {
 	d := json.NewDecoder(bytes.NewReader(data))

@@ -12,14 +12,16 @@ import (
 	"github.com/mcptt/mcptt/flows"
 )
 
-// A MemoryDirectory is a Directory and Affiliations held in memory. It is safe
-// for concurrent use, and its zero value is empty.
+// A MemoryDirectory is a Directory, Affiliations and an AffiliationLister held
+// in memory. It is safe for concurrent use, and its zero value is empty.
 type MemoryDirectory struct {
-	mu         sync.RWMutex
-	users      map[flows.UserID]User
-	groups     map[flows.GroupID]Group
-	aliases    map[flows.Alias]AliasProfile
-	affiliated map[flows.GroupID]map[flows.UserID]bool
+	mu      sync.RWMutex
+	users   map[flows.UserID]User
+	groups  map[flows.GroupID]Group
+	aliases map[flows.Alias]AliasProfile
+	// affiliated and groupsOf hold the same pairs, by group and by user.
+	affiliated relation[flows.GroupID, flows.UserID]
+	groupsOf   relation[flows.UserID, flows.GroupID]
 }
 
 // NewMemoryDirectory returns an empty directory.
@@ -68,7 +70,7 @@ func (d *MemoryDirectory) Affiliated(_ context.Context, id flows.GroupID) ([]flo
 	defer d.mu.RUnlock()
 	group, known := d.groups[id]
 	if !known {
-		return slices.Sorted(maps.Keys(d.affiliated[id])), nil
+		return d.affiliated.sorted(id), nil
 	}
 	users := d.affiliated[id]
 	return slices.DeleteFunc(group.Members.Users(), func(user flows.UserID) bool { return !users[user] }), nil
@@ -81,24 +83,20 @@ func (d *MemoryDirectory) IsAffiliated(_ context.Context, group flows.GroupID, u
 	return d.affiliated[group.Canonical()][user.Canonical()], nil
 }
 
+// AffiliatedGroups implements AffiliationLister. It lists the groups sorted.
+func (d *MemoryDirectory) AffiliatedGroups(_ context.Context, user flows.UserID) ([]flows.GroupID, error) {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	return d.groupsOf.sorted(user.Canonical()), nil
+}
+
 // SetAffiliated implements Affiliations.
 func (d *MemoryDirectory) SetAffiliated(_ context.Context, group flows.GroupID, user flows.UserID, affiliated bool) error {
 	group, user = group.Canonical(), user.Canonical()
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if !affiliated {
-		if delete(d.affiliated[group], user); len(d.affiliated[group]) == 0 {
-			delete(d.affiliated, group)
-		}
-		return nil
-	}
-	if d.affiliated == nil {
-		d.affiliated = map[flows.GroupID]map[flows.UserID]bool{}
-	}
-	if d.affiliated[group] == nil {
-		d.affiliated[group] = map[flows.UserID]bool{}
-	}
-	d.affiliated[group][user] = true
+	d.affiliated.set(group, user, affiliated)
+	d.groupsOf.set(user, group, affiliated)
 	return nil
 }
 
@@ -106,11 +104,10 @@ func (d *MemoryDirectory) SetAffiliated(_ context.Context, group flows.GroupID, 
 func (d *MemoryDirectory) Clone() *MemoryDirectory {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	clone := &MemoryDirectory{users: maps.Clone(d.users), groups: maps.Clone(d.groups), aliases: maps.Clone(d.aliases), affiliated: maps.Clone(d.affiliated)}
-	for group, users := range clone.affiliated {
-		clone.affiliated[group] = maps.Clone(users)
+	return &MemoryDirectory{
+		users: maps.Clone(d.users), groups: maps.Clone(d.groups), aliases: maps.Clone(d.aliases),
+		affiliated: d.affiliated.clone(), groupsOf: d.groupsOf.clone(),
 	}
-	return clone
 }
 
 const directoryVersion = 1
@@ -129,8 +126,8 @@ func (d *MemoryDirectory) MarshalJSON() ([]byte, error) {
 	d.mu.RLock()
 	defer d.mu.RUnlock()
 	saved := savedDirectory{directoryVersion, byKey(d.users), byKey(d.groups), byKey(d.aliases), map[flows.GroupID][]flows.UserID{}}
-	for group, users := range d.affiliated {
-		saved.Affiliated[group] = slices.Sorted(maps.Keys(users))
+	for group := range d.affiliated {
+		saved.Affiliated[group] = d.affiliated.sorted(group)
 	}
 	return json.Marshal(saved)
 }
@@ -163,7 +160,8 @@ func (d *MemoryDirectory) UnmarshalJSON(data []byte) error {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.users, d.groups, d.aliases, d.affiliated = fresh.users, fresh.groups, fresh.aliases, fresh.affiliated
+	d.users, d.groups, d.aliases = fresh.users, fresh.groups, fresh.aliases
+	d.affiliated, d.groupsOf = fresh.affiliated, fresh.groupsOf
 	return nil
 }
 
@@ -183,7 +181,10 @@ func get[K identity[K], V any](mu *sync.RWMutex, m *map[K]V, key K) (V, error) {
 	if !ok {
 		value, ok = (*m)[key.Canonical()]
 	}
-	return value, when(!ok, ErrNotFound)
+	if !ok {
+		return value, ErrNotFound
+	}
+	return value, nil
 }
 
 func byKey[K cmp.Ordered, V any](m map[K]V) []V {

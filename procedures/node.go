@@ -100,7 +100,10 @@ func (n *Node) Deadline() (time.Time, bool) {
 // Stats adds up what the two roles hold. A forwarded call counts in both.
 func (n *Node) Stats() Stats {
 	a, b := n.server.Stats(), n.aliases.Stats()
-	return Stats{a.Calls + b.Calls, a.Legs + b.Legs, a.Requests + b.Requests, a.Subscriptions + b.Subscriptions, a.Remembered + b.Remembered}
+	return Stats{
+		Calls: a.Calls + b.Calls, Legs: a.Legs + b.Legs, Requests: a.Requests + b.Requests,
+		Subscriptions: a.Subscriptions + b.Subscriptions, Remembered: a.Remembered + b.Remembered, States: a.States,
+	}
 }
 
 // settle delivers the messages between the roles, and what follows from them.

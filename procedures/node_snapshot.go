@@ -1,7 +1,6 @@
 package procedures
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/mcptt/mcptt/alias"
@@ -30,7 +29,10 @@ func (n *Node) Restore(snapshot []byte) error {
 		return fmt.Errorf("%w: it has the holders of aliases, and this node keeps them in a Registry of the host's", ErrForeignSnapshot)
 	}
 	server, aliases := *n.server, *n.aliases
-	if err = cmp.Or(n.server.restore(&saved.Server), n.aliases.restore(&saved.AliasServer)); err == nil && saved.Holders != nil {
+	if err = n.server.restore(&saved.Server); err == nil {
+		err = n.aliases.restore(&saved.AliasServer)
+	}
+	if err == nil && saved.Holders != nil {
 		err = copyStore(n.store, saved.Holders)
 	}
 	if err != nil {

@@ -64,8 +64,11 @@ func TestPrivateCallRefusals(t *testing.T) {
 		"unreadable offer": {want: "488", call: callBob, change: func(m *flows.Message) {
 			m.Flow.(*flows.PrivateCallRequestFromClient).SDPOffer = "hello"
 		}},
-		"bad indicators":  {want: "403/150", call: callBob, change: defective(flows.DefectIndicatorCombination)},
-		"alert-ind lacks": {want: "403/150", call: callBob, change: defective(flows.DefectAlertIndicatorMissing)},
+		"bad indicators": {want: "403/150", call: callBob, change: defective(flows.DefectIndicatorCombination)},
+		"alert-ind lacks, and is required": {
+			want: "403/150", call: callBob, change: defective(flows.DefectAlertIndicatorMissing),
+			setup: setup{Server: func(c *procedures.ServerConfig) { c.RequireAlertIndicator = true }},
+		},
 		"no right to an emergency": {
 			want: "403", call: procedures.CallPrivate{To: bob, CallOptions: emergency}, setup: setup{Users: denied(alice, procedures.RightEmergencyCall)},
 		},
@@ -148,10 +151,7 @@ func TestGroupCallRefusals(t *testing.T) {
 		"no right":              {want: "403/109", call: callYard, setup: lacking(procedures.RightGroupCall)},
 		"no right to chat":      {want: "403/108", call: chat, setup: lacking(procedures.RightGroupCall)},
 		"inactive alias":        {want: "403", call: urgent(options{As: guard}), setup: in(procedures.Group{})},
-		"inactive alias in an emergency": {
-			want: "403", call: urgent(options{As: guard, Urgency: procedures.Emergency}), setup: in(procedures.Group{}),
-		},
-		"no common codec": {want: "488", call: callYard, setup: serving(serverCodecs(media.EVS))},
+		"no common codec":       {want: "488", call: callYard, setup: serving(serverCodecs(media.EVS))},
 		"no feature tags": {
 			want: "403", call: callYard, change: defective(flows.DefectFeatureTagsMissing),
 			setup: serving(func(c *procedures.ServerConfig) { c.RequireFeatureTags = true }),
@@ -190,7 +190,7 @@ func TestGroupCallRefusals(t *testing.T) {
 
 // Reading 24.
 func TestAHostMayTolerateIndicatorSlips(t *testing.T) {
-	w := newWorld(t, setup{Server: func(c *procedures.ServerConfig) { c.TolerateIndicatorSlips = true }})
+	w := newWorld(t, setup{Server: func(c *procedures.ServerConfig) { c.TolerateIndicatorSlips, c.RequireAlertIndicator = true, true }})
 	w.inject(configured(w.request(alice, procedures.CallPrivate{To: bob, CallOptions: emergency}), defective(flows.DefectAlertIndicatorMissing)))
 	w.inject(configured(w.request(carol, callBob), defective(flows.DefectIndicatorCombination)))
 	w.requireOutcome(alice, "200")

@@ -19,13 +19,13 @@ const (
 	RightTakeOver                                 // take an alias over
 	RightQueryAliases                             // ask who holds which alias
 	RightBindAlias                                // bind an alias to a group (176)
-	RightShareLocation                            // have their location shown to others when talking
+	RightShareLocation                            // have their location shown to others, when talking or in an emergency
 	RightReceivePrivateCall                       // be called in private (127)
 	RightAutomaticCommencement                    // ask for automatic commencement (125)
 	RightManualCommencement                       // ask for manual commencement (126)
 	RightForceAutoAnswer                          // force automatic commencement (143)
-	RightAdHocCall                                // start ad hoc calls (185)
-	RightAdHocParticipation                       // be invited to ad hoc calls
+	RightAdHocCall                                // start ad hoc calls, and temporary calls to a list (185)
+	RightAdHocParticipation                       // be invited to either
 	RightModifyAdHocCall                          // add and remove ad hoc participants (190)
 	RightMissingMembers                           // be told who has not acknowledged a call
 )

@@ -12,11 +12,13 @@ import (
 
 // A Server is call control: the participating and controlling functions of
 // TS 24.379 in one. It takes TalkerStarted, TalkerStopped, ReleaseCall,
-// InviteMember, MatchesChanged and LoggedOff.
+// InviteMember, MatchesChanged, LoggedOn and LoggedOff.
 type Server struct {
 	serverCore
 	config ServerConfig
 	serverState
+	// lookup is the latest answer of Holdings, and holds for one input.
+	lookup holdingsLookup
 }
 
 // serverState is the part of a Server that Restore replaces.
@@ -24,18 +26,22 @@ type serverState struct {
 	calls      map[flows.CallID]serverCall
 	groupCalls map[Target]*groupCall
 	// followers are the calls that an alias's holders, or a subgroup's members, belong in.
-	followers    index[Target, *groupCall]
-	states       map[stateKey]*urgentState
-	watches      map[flows.Alias]*watch
-	transactions map[serial]*transaction
-	bindings     map[flows.UserID]map[flows.GroupID]flows.Alias
+	followers     index[Target, *groupCall]
+	states        map[stateKey]*urgentState
+	subscriptions map[flows.Alias]*aliasSubscription
+	transactions  map[serial]*transaction
+	bindings      map[flows.UserID]map[flows.GroupID]flows.Alias
+	// peerGroups are the groups at peers to which a user may have affiliated through us.
+	peerGroups relation[flows.UserID, flows.GroupID]
+	// unscheduled were restored with no time for their renewal, which the next input gives them.
+	unscheduled []*aliasSubscription
 }
 
 func newServerState() serverState {
 	return serverState{
 		calls: map[flows.CallID]serverCall{}, groupCalls: map[Target]*groupCall{}, followers: index[Target, *groupCall]{},
-		states: map[stateKey]*urgentState{}, watches: map[flows.Alias]*watch{}, transactions: map[serial]*transaction{},
-		bindings: map[flows.UserID]map[flows.GroupID]flows.Alias{},
+		states: map[stateKey]*urgentState{}, subscriptions: map[flows.Alias]*aliasSubscription{},
+		transactions: map[serial]*transaction{}, bindings: map[flows.UserID]map[flows.GroupID]flows.Alias{},
 	}
 }
 
@@ -49,7 +55,9 @@ func NewServer(config ServerConfig) (*Server, error) {
 		return nil, fmt.Errorf("server configuration: %w", err)
 	}
 	core.answers.Limits = config.Media.Limits
-	return &Server{serverCore: core, config: config, serverState: newServerState()}, nil
+	s := &Server{serverCore: core, config: config, serverState: newServerState()}
+	s.verifier = s
+	return s, nil
 }
 
 // complete fills in the defaults and checks the rest.
@@ -75,6 +83,15 @@ func (c *ServerConfig) complete() error {
 
 // Party is the server as the sender of its messages.
 func (s *Server) Party() flows.Party { return s.self }
+
+func (s *Server) begin(ctx context.Context, now time.Time) {
+	s.engine.begin(ctx, now)
+	s.lookup = holdingsLookup{}
+	for _, sub := range s.unscheduled {
+		s.start(&sub.Refresh, s.Timers.Refresh)
+	}
+	s.unscheduled = nil
+}
 
 // Handle implements Machine.
 func (s *Server) Handle(ctx context.Context, now time.Time, m flows.Message) Output {
@@ -116,16 +133,21 @@ func (s *Server) do(command Command) error {
 		}
 		s.calls[c.Call].release(because(cmp.Or(c.Reason, flows.ReasonAdministratorAction)))
 	case InviteMember:
-		return s.inviteMember(c.Call, c.User.Canonical())
+		call, ok := s.calls[c.Call].(*groupCall)
+		if !ok {
+			return ErrNoSuchCall
+		}
+		return call.inviteMember(c.User.Canonical())
 	case MatchesChanged:
 		call, ok := s.calls[c.Call].(*groupCall)
 		if !ok || call.Criteria == "" {
 			return fmt.Errorf("%w: not an ad hoc call by criteria", ErrNoSuchCall)
 		}
 		call.rematch()
+	case LoggedOn:
+		return s.logOn(c.User.Canonical(), c.Groups)
 	case LoggedOff:
-		delete(s.bindings, c.User.Canonical())
-		s.closeLegsOf(c.User.Canonical(), reasonLoggedOff)
+		s.logOff(c.User.Canonical())
 	default:
 		return ErrWrongMachine
 	}
@@ -139,21 +161,6 @@ func (s *Server) talk(id flows.CallID, user flows.UserID, talking bool) error {
 	if !s.calls[id].talk(user.Canonical(), talking) {
 		return fmt.Errorf("%w: %s is not in the call", ErrInvalidCommand, user)
 	}
-	return nil
-}
-
-func (s *Server) inviteMember(id flows.CallID, user flows.UserID) error {
-	c, ok := s.calls[id].(*groupCall)
-	if !ok {
-		return ErrNoSuchCall
-	}
-	m := c.index[user]
-	byID := c.isAffiliatedUser(user)
-	known := m != nil && m.Presence != dismissed
-	if user.Validate() != nil || !known && !byID && !c.isHolder(user) {
-		return fmt.Errorf("%w: %s does not belong in the call", ErrInvalidCommand, user)
-	}
-	c.enter(user, !byID && len(c.Aliases) > 0)
 	return nil
 }
 
@@ -216,6 +223,6 @@ func (s *Server) UrgentStates() []UrgentState {
 // Stats counts what the server holds.
 func (s *Server) Stats() Stats {
 	stats := s.stats()
-	stats.Calls, stats.Subscriptions = len(s.calls)+len(s.bridges), len(s.watches)
+	stats.Calls, stats.Subscriptions, stats.States = len(s.calls)+len(s.bridges), len(s.subscriptions), len(s.states)
 	return stats
 }

@@ -31,19 +31,18 @@ func (c *callClock) stop(a *timerQueue) { a.stop(&c.Hang, &c.Limit) }
 
 // noteTalker reports whether anything changed: only the talker can stop talking.
 func (c *callClock) noteTalker(user flows.UserID, talking bool) bool {
-	if !talking && c.Talker != user {
+	switch {
+	case talking:
+		c.Talker, c.Talking = user, true
+	case c.Talker == user:
+		c.Talker, c.Talking = "", false
+	default:
 		return false
 	}
-	c.Talker, c.Talking = when(talking, user), talking
 	return true
 }
 
 func (s *Server) endCall(h *callHeader, was state, cause flows.Cause) {
 	delete(s.calls, h.ID)
 	s.reportEnd(h.ID, was, cause)
-}
-
-// connect asks the host to connect the media of the user on a leg.
-func (s *Server) connect(l *leg) {
-	s.emit(MediaToConnect{l.Call, l.Member, l.MemberAlias, l.Local, l.Remote})
 }

@@ -1,10 +1,10 @@
 package procedures
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/flows/media"
 )
 
 // serves reports whether the request's service identity is allocated for this
@@ -15,83 +15,77 @@ func (s *Server) serves(in *input, kind CallKind) bool {
 	})
 }
 
-// checkPresentedAlias refuses a client's request under an alias that is not
-// active for its user (reading 18). A peer has checked its own users. An
-// emergency does not wait for a store that is down: it goes on without the alias.
+// checkSender makes the checks that every stand-alone request must pass.
+func (s *Server) checkSender(in *input) (User, flows.Cause) {
+	user, cause := s.senderProfile(in)
+	if cause.Refuses() {
+		return user, cause
+	}
+	if cause = in.validity(); cause.Refuses() {
+		return user, cause
+	}
+	if s.Profile == flows.Release18 && in.CalledAlias != "" {
+		return user, causeNotPublished
+	}
+	return user, s.checkPresentedAlias(in)
+}
+
+// checkPresentedAlias refuses a client's request under an alias that is not known
+// to be active for its user. An urgent one goes on without the alias (reading 18,
+// TS 24.379 12.1.2.1 step 8a). A peer has checked its own users.
 func (s *Server) checkPresentedAlias(in *input) flows.Cause {
-	presented := in.senderAlias()
-	if presented == "" || !in.fromClient() {
+	if !in.fromClient() || in.senderAlias() == "" {
 		return flows.Cause{}
 	}
-	active, cause := s.holdsAny(in.route.Peer.User(), orderedSet[flows.Alias]{list: []flows.Alias{presented}})
+	active, cause := s.holds(in.route.Peer.User(), in.senderAlias())
 	switch {
-	case cause.Refuses() && (in.urgency() == Emergency || in.table == flows.TableEmergencyAlertRequest):
+	case active:
+		return flows.Cause{}
+	case in.urgent():
 		in.CallerAlias = ""
 		return flows.Cause{}
-	case !active && !cause.Refuses():
-		return causeAliasInactive
 	}
-	return cause
+	return cmp.Or(cause, causeAliasInactive)
 }
 
-// holds reports whether the alias is known to be active for the user.
-func (s *Server) holds(user flows.UserID, a flows.Alias) bool {
-	if a == "" {
-		return false
+// checkPriority checks the indicators of a request for a call or an upgrade, and
+// returns what is granted of it.
+func (s *Server) checkPriority(in *input, user *User, at priorityContext) (callRequest, flows.Cause) {
+	if s.badIndicators(in) {
+		return callRequest{}, flows.WarningInvalidCombination.Cause()
 	}
-	active, _ := s.holdsAny(user, orderedSet[flows.Alias]{list: []flows.Alias{a}})
-	return active
-}
-
-// holdsAny reports whether one of the aliases is active for the user.
-func (s *Server) holdsAny(user flows.UserID, aliases orderedSet[flows.Alias]) (bool, flows.Cause) {
-	if len(aliases.list) == 0 {
-		return false, flows.Cause{}
+	granted, cause := authoriseInput(in, user, at)
+	if in.route.Peer.Role == flows.RoleServer {
+		granted.AliasAsserted = granted.CallerAlias != s.verified(user.ID, granted.CallerAlias)
 	}
-	if s.config.Holdings == nil {
-		return slices.ContainsFunc(aliases.list, func(a flows.Alias) bool {
-			w := s.watches[a]
-			return w != nil && w.Holders.has(user)
-		}), flows.Cause{}
-	}
-	active, err := s.config.Holdings.Held(s.ctx, s.now, user)
-	if err != nil {
-		return false, s.hostFailed("looking up the aliases of "+string(user), err)
-	}
-	return slices.ContainsFunc(active, func(a flows.Alias) bool { return a == aliases.list[0] || aliases.has(a) }), flows.Cause{}
-}
-
-// narrowOffer replaces the request's offer with the part that we accept.
-func (s *Server) narrowOffer(in *input) flows.Cause {
-	onward, err := s.config.Media.Narrow(in.SDPOffer)
-	if err != nil {
-		return causeNoMedia
-	}
-	in.onward = onward
-	return flows.Cause{}
-}
-
-// answer answers the offer on a leg, with the codec that the far party chose
-// where there is one. The offer has been checked.
-func (s *Server) answer(offer flows.SDP, o media.AnswerOptions) flows.SDP {
-	answer, err := s.config.Media.Answer(offer, o)
-	if err != nil {
-		o.Within = ""
-		answer, _ = s.config.Media.Answer(offer, o)
-	}
-	return answer
+	return granted, cause
 }
 
 // badIndicators applies TS 24.379 6.3.3.1.17 (reading 24).
 func (s *Server) badIndicators(in *input) bool {
 	d := in.message.Defects
-	slip := d.Has(flows.DefectAlertIndicatorMissing) || d.Has(flows.DefectPerilWithAlertFalse)
-	return d.Has(flows.DefectIndicatorCombination) || slip && !s.config.TolerateIndicatorSlips ||
-		in.Emergency && in.ImminentPeril
+	switch {
+	case d.Has(flows.DefectIndicatorCombination), in.Emergency && in.ImminentPeril:
+		return true
+	case s.config.TolerateIndicatorSlips:
+		return false
+	}
+	return d.Has(flows.DefectPerilWithAlertFalse) || d.Has(flows.DefectAlertIndicatorMissing) && s.config.RequireAlertIndicator
+}
+
+// checkResourcePriority refuses a priority above the urgency that the request,
+// or the state of its target, warrants.
+func (s *Server) checkResourcePriority(in *input, state Urgency) flows.Cause {
+	if s.Priorities.claimedBy(in.message.ResourcePriority) > max(in.urgency(), state) {
+		return causeResourcePriority
+	}
+	return flows.Cause{}
 }
 
 // checkCapacity refuses a new call beyond the host's limit.
 func (s *Server) checkCapacity(u Urgency) flows.Cause {
-	limit := s.config.MaxCalls
-	return firstFailure(check{limit > 0 && u != Emergency && len(s.calls)+len(s.bridges) >= limit, causeFull})
+	if limit := s.config.MaxCalls; limit > 0 && u != Emergency && len(s.calls)+len(s.bridges) >= limit {
+		return causeFull
+	}
+	return flows.Cause{}
 }

@@ -1,28 +1,30 @@
 package procedures
 
 import (
-	"cmp"
 	"slices"
-	"time"
 
 	"github.com/mcptt/mcptt/flows"
 )
 
-// pairStateLinger is how long, by default, a pair's emergency state may outlive their call.
-const pairStateLinger = 30 * time.Minute
-
-// An urgentState is the in-progress emergency or imminent peril state of a
-// group, an alias or a pair of users.
+// An urgentState is the in-progress emergency or imminent peril state of a group,
+// an alias or a pair of users. It is the one record of who is in distress.
 type urgentState struct {
 	Serial serial `json:"serial"`
 	UrgentState
-	// Callers are those who have made an emergency request on a group or alias.
-	Callers []flows.UserID `json:"callers,omitempty"`
+	// Originators are those who have asked for this urgency, the latest last.
+	Originators []originator `json:"originators,omitempty"`
+	// Unheard says that no member of the group, or holder of the alias, is known
+	// to have been invited since it was raised.
+	Unheard bool `json:"unheard,omitempty"`
 	// Calls are a pair's emergency calls, some of which may have ended.
 	Calls   []flows.CallID `json:"calls,omitempty"`
 	Timeout timer          `json:"timeout,omitzero"`
+	// CallersV1 is what the first release stored of the originators.
+	CallersV1 []flows.UserID `json:"callers,omitempty"`
 
 	s *Server
+	// query asks whether an alias that is Unheard has holders.
+	query *request
 }
 
 // A stateKey names a group, an alias, or two users in either order.
@@ -60,91 +62,93 @@ func (s *Server) adoptState(u *urgentState) {
 	s.timers.bind(&u.Timeout, u, u.Serial, 0)
 }
 
-// raisePair caches that two users are in an emergency call, and reports whether that is news.
-func (s *Server) raisePair(c *privateCall, by, with flows.UserID) bool {
-	u := s.pairState(by, with)
-	raised := u == nil
-	if raised {
-		u = &urgentState{Serial: s.nextSerial(), UrgentState: UrgentState{Target{User: with}, Emergency, by}}
-		s.adoptState(u)
-		s.emit(UrgencyChanged(u.UrgentState))
-		s.start(&u.Timeout, cmp.Or(s.config.Private.EmergencyTimeout, pairStateLinger))
+// originator is nil unless there is a state and the user is among its originators.
+func (u *urgentState) originator(user flows.UserID) *originator {
+	if u != nil {
+		if i := slices.IndexFunc(u.Originators, func(o originator) bool { return o.User == user }); i >= 0 {
+			return &u.Originators[i]
+		}
 	}
-	if !slices.Contains(u.liveCalls(), c.ID) {
-		u.Calls = append(u.Calls, c.ID)
-	}
-	return raised
+	return nil
 }
 
-func (u *urgentState) liveCalls() []flows.CallID {
-	u.Calls = slices.DeleteFunc(u.Calls, func(id flows.CallID) bool { return u.s.calls[id] == nil })
-	return u.Calls
+func (u *urgentState) raisedBy(user flows.UserID) bool { return u.originator(user) != nil }
+
+// latestOriginator is whom invitations and notices name (reading 38), with their
+// alias only while they hold it.
+func (u *urgentState) latestOriginator() originator {
+	o := &u.Originators[len(u.Originators)-1]
+	o.Alias = u.s.shownAlias(o.User, o.Alias, o.AliasAsserted)
+	return *o
 }
 
-// dropUnusedPairState takes back the state of a pair whose emergency call came to nothing.
-func (s *Server) dropUnusedPairState(by, with flows.UserID) {
-	if u := s.pairState(by, with); u != nil && len(u.liveCalls()) == 0 {
-		s.forgetState(u, by)
+// addOriginator records a request for the state's urgency, and reports whether
+// the others have something to learn from it. An outstanding alert stays.
+func (u *urgentState) addOriginator(o originator) (news bool) {
+	news = o.Alert || !u.raisedBy(o.User)
+	if earlier := u.originator(o.User); earlier != nil {
+		o.Alert = o.Alert || earlier.Alert
+		u.Originators = remove(u.Originators, *earlier)
+	}
+	u.Originators = append(u.Originators, o)
+	return news
+}
+
+// noteAlert takes a stand-alone alert or its cancel, if there is an emergency.
+func (u *urgentState) noteAlert(j *standalone) {
+	if u.urgency() != Emergency {
+		return
+	}
+	for i := range u.Originators {
+		u.Originators[i].noteAlert(j)
 	}
 }
 
 // raiseGroup puts a group or alias in a state, unless it is in a higher one. It
 // reports whether the members have something new to learn.
-func (s *Server) raiseGroup(t Target, to Urgency, by flows.UserID, policy *GroupPolicy) bool {
+func (s *Server) raiseGroup(t Target, to Urgency, r *callRequest, policy *GroupPolicy) bool {
 	u := s.groupState(t)
-	raised := to > u.urgency()
-	if raised {
-		if u == nil {
-			u = &urgentState{Serial: s.nextSerial(), UrgentState: UrgentState{Target: t}}
-			s.adoptState(u)
-		}
-		u.Urgency, u.By = to, by
+	if to == Normal || to < u.urgency() {
+		return false
+	}
+	if u == nil {
+		u = &urgentState{Serial: s.nextSerial(), UrgentState: UrgentState{Target: t}, Unheard: true}
+		s.adoptState(u)
+	}
+	if to > u.Urgency {
+		u.Urgency, u.By, u.Originators = to, r.Caller, nil
 		s.emit(UrgencyChanged(u.UrgentState))
 		s.start(&u.Timeout, policy.stateTimeout(to))
 	}
-	if to == Emergency && !slices.Contains(u.Callers, by) {
-		u.Callers = append(u.Callers, by)
-		return true
-	}
-	return raised
+	return u.addOriginator(originatorOf(r))
 }
 
-// forgetState ends a state, if there is one, and tells only the host.
-func (s *Server) forgetState(u *urgentState, by flows.UserID) {
-	if u != nil {
-		s.timers.stop(&u.Timeout)
-		delete(s.states, u.key())
-		s.emit(UrgencyChanged{u.Target, Normal, by})
+// priorityContext gathers what authorise needs to know of a group or an alias.
+func (s *Server) priorityContext(g *calledGroup, user flows.UserID, asked priorityRequest) priorityContext {
+	if g.Host != "" {
+		return priorityContext{}
 	}
-}
-
-// clearState ends a state, if there is one, and tells all whom it concerns.
-func (s *Server) clearState(u *urgentState, by flows.UserID) {
-	s.endState(u, stateChange{By: by})
-}
-
-func (s *Server) endState(u *urgentState, change stateChange) {
-	if u == nil {
-		return
-	}
-	s.forgetState(u, change.By)
-	if u.Target.User == "" {
-		s.announceCancel(u, change)
-		return
-	}
-	for _, id := range u.liveCalls() {
-		if c, ok := s.calls[id].(*privateCall); ok && c.State == established {
-			c.changeUrgency(Normal, nil, false)
-		}
+	u, c := s.groupState(g.target), s.groupCalls[g.target]
+	return priorityContext{
+		deny: g.Policy.Deny, current: u.urgency(), outsider: s.isOutsider(g, user, asked),
+		originatorTalks: u.urgency() == Emergency && c != nil && c.Talking && c.Talker != user && u.raisedBy(c.Talker),
 	}
 }
 
-// expire is TNG2 (TS 24.379 6.3.3.1.16), or its like for imminent peril and for a pair.
-func (u *urgentState) expire(*timer) {
-	s := u.s
-	if u.Target.User != "" && s.config.Private.EmergencyTimeout == 0 && len(u.liveCalls()) > 0 {
-		s.start(&u.Timeout, pairStateLinger)
-		return
+// isOutsider reports whether a user has no say in what they ask to cancel. On an
+// alias, that takes holding it, being a listed caller or having raised its state
+// (reading 36). Whoever may alert it may also cancel their own alert.
+func (s *Server) isOutsider(g *calledGroup, user flows.UserID, asked priorityRequest) bool {
+	u, c := s.groupState(g.target), s.groupCalls[g.target]
+	switch {
+	case asked.cancelsAlertOf == "" && (asked.cancels == Normal || u == nil), u.raisedBy(user):
+		return false
+	case g.target.Alias == "":
+		return c.hasLapsed(user)
+	case asked.cancelsAlertOf == user && (g.callers.IsZero() || c.belongs(user)):
+		return false
 	}
-	s.endState(u, stateChange{By: u.By, TimedOut: true})
+	listed, _ := s.isAmong(user, g.callers)
+	holder, _ := s.membershipByAlias(g.Members.aliases, c, user)
+	return !listed && !holder.viaAlias
 }

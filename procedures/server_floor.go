@@ -3,13 +3,13 @@ package procedures
 import "github.com/mcptt/mcptt/flows"
 
 // giveFloor grants an implicit floor request. Nobody is told before the call is established.
-func (c *groupCall) giveFloor(m *member, location flows.Optional[flows.Location]) {
-	c.Talker, c.TalkerLocation = m.User, location
+func (c *groupCall) giveFloor(p *participant, location flows.Optional[flows.Location]) {
+	c.Talker, c.TalkerLocation = p.User, location
 	c.restartHang()
 }
 
 func (c *groupCall) floor() FloorGranted {
-	return FloorGranted{c.ID, c.Talker, c.index[c.Talker].Alias, c.TalkerLocation}
+	return FloorGranted{c.ID, c.Talker, c.shownAlias(c.index[c.Talker]), c.TalkerLocation}
 }
 
 // announceFloor sends "floor granted" to the talker and "floor taken" to the others.
@@ -20,28 +20,28 @@ func (c *groupCall) announceFloor() {
 	c.s.emit(c.floor())
 	talker := c.index[c.Talker]
 	c.tellFloor(talker)
-	for _, m := range c.Members {
-		if m != talker {
-			c.tellFloor(m)
+	for _, p := range c.Participants {
+		if p != talker {
+			c.tellFloor(p)
 		}
 	}
 }
 
-func (c *groupCall) tellFloor(m *member) {
-	if c.Talker != "" && c.State == established && m.Presence == joined {
-		c.s.sendFloor(c.floor(), c.Target, m.User, m.leg)
+func (c *groupCall) tellFloor(p *participant) {
+	if c.Talker != "" && c.State == established && p.State == joined {
+		c.s.sendFloor(c.floor(), c.Target, p.User, p.leg)
 	}
 }
 
 func (c *groupCall) talk(user flows.UserID, talking bool) bool {
-	m := c.index[user]
-	if c.State != established || m == nil || m.Presence != joined {
+	p := c.index[user]
+	if c.State != established || p == nil || p.State != joined {
 		return false
 	}
-	if c.Talker != user {
-		c.TalkerLocation = when(!talking, c.TalkerLocation)
+	if talking && c.Talker != user {
+		c.TalkerLocation = flows.Optional[flows.Location]{}
 	}
-	if !talking && c.Request.Broadcast && m == c.initiator() && c.Urgency == Normal {
+	if !talking && p == c.initiator() && c.isBroadcast() {
 		c.release(because(reasonBroadcastOver))
 	} else if c.noteTalker(user, talking) {
 		c.restartHang()

@@ -1,45 +1,72 @@
 package procedures
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
 )
+
+// forwardable reports whether alias control can do the inviting. It cannot where
+// the holders must be known in advance or are not all to be invited, nor where
+// the invitations name someone other than the initiator, whom it must pass over.
+func (c *groupCall) forwardable() bool {
+	required := c.Policy.Required.aliases
+	allOrNoneRequired := required.IsZero() || !slices.ContainsFunc(c.Aliases, func(a flows.Alias) bool { return !required.has(a) })
+	return len(c.Aliases) > 0 && len(c.Subgroups) == 0 && c.Kind != ChatCall && allOrNoneRequired &&
+		c.startCriteria.empty() && c.Policy.MaxParticipants == 0 && c.originator().User == c.Request.Caller
+}
 
 // forward hands the call to alias control, which invites the holders and
 // reports on each over one leg, the relay leg (10.6.2.x.2 step 4, reading 31).
 func (c *groupCall) forward(controller flows.Party, resolve []flows.Alias) {
 	s := c.s
 	var set elements.Set
-	c.requestElements(&set)
-	set.ImplicitFloorRequest, set.Location = c.Request.RequestsFloor, c.Request.shownLocation()
+	c.invitation(&set)
+	set.ImplicitFloorRequest, set.Location = c.Request.RequestsFloor, cmp.Or(set.Location, c.Request.shownLocation())
 	t := flows.TableGroupCallRequestBetweenServers
 	if c.Urgency != Normal {
 		t = urgentTables[c.Urgency].request
 	}
-	relayLeg, m := s.invite(c, invitation{controller, c.ID, s.build(t, &set), c.Urgency, s.Timers.outlasting(s.Timers.Ring, 1)}, &set)
-	m.Relay.Resolve, relayLeg.Relay = resolve, true
-	c.relayLeg, c.TrunkTold = relayLeg, c.Urgency
+	l, m := s.invite(c, invitation{controller, c.ID, s.build(t, &set), c.Urgency, s.Timers.outlasting(s.Timers.Ring, 1)}, &set)
+	m.Relay.Resolve, l.Relay = resolve, true
+	c.relayLeg, c.RelayTold = l, c.Urgency
 }
 
-// relayedMember finds or starts the record of a holder whom alias control names.
-func (c *groupCall) relayedMember(user flows.UserID) *member {
-	everyHolder := len(c.Policy.Required.aliases.list) > 0
-	m := c.member(user, c.State == inviting && (everyHolder || c.isRequired(user)))
-	m.Reached = m.Reached || !m.present() && m != c.initiator()
-	return m
+// relayInvited notes that alias control has invited a holder. The result is nil
+// for one who has a leg with us, or has already joined.
+func (c *groupCall) relayInvited(user flows.UserID) *participant {
+	c.noteHeard()
+	everyHolder := !c.Policy.Required.aliases.IsZero()
+	p := c.participant(user, c.State == inviting && (everyHolder || c.isRequired(user)))
+	if c.stepParticipant(p, onRelayInvite) {
+		p.Relayed, p.ViaAlias = true, true
+	}
+	if !p.Relayed || p.State != invited {
+		return nil
+	}
+	return p
 }
 
-func (c *groupCall) trunkEstablished(in *input) {
-	c.RaisedState = false
+func (c *groupCall) relayEstablished(in *input) {
 	for _, user := range validUsers(in.message.Relay.Invited) {
 		if c.index[user] == nil {
-			m := c.relayedMember(user)
-			c.move(m, invited)
-			m.Relayed = true
+			c.relayInvited(user)
 		}
 	}
-	c.informTrunk(false)
+	c.informRelay()
 	c.takeReport(in)
+	// Alias control reports on no one who lost the alias before it heard of the call.
+	for _, p := range c.Participants {
+		if c.State == ended || p.Relayed || !c.isHolder(p.User) {
+			continue
+		}
+		if held, doubt := c.aliasesHeld(p.User); len(held) == 0 && !doubt.Refuses() {
+			c.reportedLoss(p.User)
+			c.review()
+		}
+	}
 }
 
 // takeReport takes alias control's word that a holder has accepted, refused or left.
@@ -51,37 +78,52 @@ func (c *groupCall) takeReport(in *input) {
 	}
 	pending := max(in.message.Relay.Pending, 0)
 	if in.refuses() && c.relayLeg.State == established {
-		pending = min(pending, c.TrunkPending) // A report that was held back has an old count.
+		pending = min(pending, c.RelayPending) // A report that was held back has an old count.
 	}
-	c.TrunkPending = pending
-	m := c.relayedMember(in.Member)
-	direct := m.present() && !m.Relayed
-	switch {
-	case in.class.part == partRelease:
-		c.relayedLeft(m, in.releaseCause().Reason)
+	c.RelayPending = pending
+	switch p, reason := c.index[in.Member], in.releaseCause().Reason; {
 	case in.refuses():
-		if !direct && m.Presence != joined {
-			c.noteRefusal(m, in.refusal())
-		}
-	case direct && m.Presence != invited:
-		c.dropRelayed(m.User, reasonReplaced)
-	case m.Presence != joined:
-		c.dropLeg(m, reasonReplaced)
-		m.leg, m.Relayed, m.Reached = nil, true, true
-		c.move(m, invited)
-		c.welcome(m, in, c.relayLeg.Local)
+		c.reportedRefusal(in.Member, in.refusal())
+	case in.class.part != partRelease:
+		c.reportedAcceptance(in)
+	case reason == flows.ReasonAliasLost:
+		c.reportedLoss(in.Member)
+	case p != nil && p.Relayed && p.State == joined:
+		c.left(p, reason)
 	}
 	c.review()
 }
 
-func (c *groupCall) relayedLeft(m *member, reason flows.Reason) {
-	switch {
-	case !m.Relayed || m.Presence != joined:
-	case reason == flows.ReasonAliasLost:
-		c.depart(m, dismissed)
-	default:
-		c.left(m, reason)
+func (c *groupCall) reportedAcceptance(in *input) {
+	if p := c.index[in.Member]; p != nil && p.State == invited && !p.Relayed {
+		c.takeOut(p, onDrop, reasonReplaced) // The host had us invite them too.
 	}
+	if p := c.relayInvited(in.Member); p != nil {
+		c.welcome(p, in, c.relayLeg.Local)
+	} else if !c.index[in.Member].Relayed {
+		c.dropRelayed(in.Member, reasonReplaced)
+	}
+}
+
+func (c *groupCall) reportedRefusal(user flows.UserID, cause flows.Cause) {
+	if p := c.relayInvited(user); p != nil && c.stepParticipant(p, refusalTrigger(cause)) {
+		c.noteRefusal(p, cause)
+	}
+	if cause.Reason == flows.ReasonAliasLost {
+		c.reportedLoss(user)
+	}
+}
+
+// reportedLoss takes alias control's word that a user holds none of the call's aliases.
+func (c *groupCall) reportedLoss(user flows.UserID) {
+	if p := c.index[user]; p != nil && p.Relayed {
+		c.depart(p, onRemove)
+		return
+	}
+	for a, holders := range c.Holders {
+		c.Holders[a] = holders.except(user)
+	}
+	c.aliasLost(user)
 }
 
 // dropRelayed has alias control ask one holder to leave.
@@ -91,40 +133,43 @@ func (c *groupCall) dropRelayed(user flows.UserID, reason flows.Reason) {
 	c.relayLeg.send(flows.TableGroupCallLeaveRequestToClient, &set).Cause = because(reason)
 }
 
-// informTrunk has alias control tell the holders of the call's urgency.
-func (c *groupCall) informTrunk(always bool) {
-	if c.relayLeg == nil || c.relayLeg.State != established || c.TrunkTold == c.Urgency && !always {
+// informRelay has alias control tell the holders what it has yet to learn of the call's urgency.
+func (c *groupCall) informRelay() {
+	if c.relayLeg == nil || c.relayLeg.State != established || !(briefing{c.RelayTold, c.RelayOutdated}).lags(c.Urgency) {
 		return
 	}
 	set := elements.Set{SDPOffer: c.Request.Offer}
-	t := c.Change.notice(c.Target, c.TrunkTold, c.Urgency, &set)
-	c.TrunkTold = c.Urgency
-	c.relayLeg.update(t, &set, c.Urgency).Cause = c.Change.cause()
+	t, cause := c.notice(c.RelayTold, &set)
+	c.RelayTold, c.RelayOutdated = c.Urgency, false
+	c.relayLeg.update(t, &set, c.Urgency).Cause = cause
 }
 
-func (c *groupCall) trunkRefused(cause flows.Cause, in *input) {
+func (c *groupCall) relayRefused(cause flows.Cause, in *input) {
 	if in != nil && in.Member != c.Request.Caller && in.Member.Validate() == nil {
-		if m := c.relayedMember(in.Member); !m.present() {
-			c.noteRefusal(m, cause)
-		}
+		c.reportedRefusal(in.Member, cause)
 	}
-	c.Failure = when(c.State == inviting, cause)
-	c.trunkLost()
+	if c.State == inviting {
+		c.Failure = cause
+	}
+	c.relayLost()
 }
 
-// trunkLost goes on with those who have legs of their own. Late entry is then
+// relayLost goes on with those who have legs of their own. Late entry is then
 // ours to do.
-func (c *groupCall) trunkLost() {
-	c.relayLeg, c.TrunkPending = nil, 0
-	for _, m := range c.Members {
-		if m.Relayed {
-			c.depart(m, absent)
+func (c *groupCall) relayLost() {
+	c.relayLeg, c.RelayPending = nil, 0
+	for _, p := range c.Participants {
+		if p.Relayed {
+			c.depart(p, onRemove)
 		}
 	}
 	c.review()
 	for _, a := range c.Aliases {
-		if c.State != ended {
-			c.s.followAlias(c, a, true)
+		if c.State == ended {
+			return
+		}
+		if sub := c.s.follow(c, a); sub.Heard {
+			c.holdersChanged(a, sub.Holders)
 		}
 	}
 }

@@ -1,7 +1,7 @@
 package procedures
 
 // groupTransitions is call control's side of every kind of group call.
-var groupTransitions = chart{"Group call", []transition{
+var groupTransitions = transitionTable[state]{"Group call", idle, []transition[state]{
 	{idle, onInvite, inviting},
 
 	{inviting, onJoin, inviting},
@@ -17,3 +17,5 @@ var groupTransitions = chart{"Group call", []transition{
 	{established, onUpdate, established},
 	{established, onRelease, ended},
 }}
+
+func (c *groupCall) step(on trigger) bool { return groupTransitions.step(&c.State, on) }

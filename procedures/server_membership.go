@@ -2,94 +2,179 @@ package procedures
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 )
 
-// A scope is a group, or an alias taken as a group whose one member is itself.
-type scope struct {
-	Group
-	target Target
+// A membership is the ground on which a user belongs to a called group.
+type membership struct {
+	// listed says that the group has the user by ID, so that they can affiliate.
+	listed bool
+	// unaffiliated says that they are a member, and must affiliate to take part.
+	unaffiliated bool
+	// viaAlias says that they belong only while they hold an alias (reading 39).
+	// aliases are those that they are known to hold.
+	viaAlias bool
+	aliases  []flows.Alias
 }
 
-func (s *Server) scopeOf(t Target) (scope, flows.Cause) {
-	if t.Group != "" {
-		group, cause := s.group(t.Group)
-		if group.Host.Equal(flows.ServerID(s.self.ID)) {
-			group.Host = ""
-		}
-		return scope{group, t}, cause
+// checkMembership refuses a request from a user who does not belong to the group
+// or its ongoing call.
+func (s *Server) checkMembership(in *input, g *calledGroup, user flows.UserID) (m membership, cause flows.Cause) {
+	c := s.groupCalls[g.target]
+	switch {
+	case g.Disabled:
+		return m, flows.WarningGroupDisabled.Cause()
+	case c != nil && c.Transient && c.belongs(user):
+		return m, flows.Cause{}
+	case g.target.Group == "":
+		return s.checkAliasCaller(in, g, c, user)
+	case g.Members.users.has(user) && !needsAffiliation(in):
+		return membership{listed: true}, flows.Cause{}
 	}
-	profile, cause := s.aliasProfile(t.Alias)
-	return scope{Group{Members: Members{}.WithAliases(t.Alias), Policy: profile.Policy}, t}, cause
-}
-
-// hostParty is the peer to pass a client's request on to. A peer's own request
-// is not passed on, so that two servers cannot hand one to and fro.
-func (sc *scope) hostParty(in *input) (flows.Party, flows.Cause) {
-	return flows.Server(sc.Host.Canonical()), firstFailure(warnIf(!in.fromClient(), flows.WarningControllingFunctionUnknown))
-}
-
-// standing says whether a user is a member of the scope, and is affiliated. An
-// alias is open to all; holding a member alias counts as both (reading 15).
-func (s *Server) standing(sc *scope, user flows.UserID) (isMember, affiliated bool, cause flows.Cause) {
-	if sc.target.Group == "" {
-		return true, true, cause
-	}
-	if isMember = sc.Members.users.has(user); isMember {
-		if affiliated, cause = s.isAffiliated(sc.ID, user); affiliated || cause.Refuses() {
-			return true, affiliated, cause
+	m, cause = s.membershipOf(&g.Group, c, user)
+	if c != nil && (cause.Refuses() || m.unaffiliated) {
+		if inSubgroup, found := s.subgroupMembership(c, user); found {
+			return inSubgroup, flows.Cause{}
 		}
 	}
-	affiliated, cause = s.holdsAny(user, sc.Members.aliases)
-	return isMember || affiliated, affiliated, cause
+	if cause.Status >= flows.StatusServerError && in.urgent() {
+		return s.lastKnownMembership(g, c, user, cause)
+	}
+	return m, cause
 }
 
-func (s *Server) isAffiliated(group flows.GroupID, user flows.UserID) (bool, flows.Cause) {
-	affiliated, err := s.config.Affiliations.IsAffiliated(s.ctx, group, user)
-	if err != nil {
-		return false, s.hostFailed("looking up an affiliation to "+string(group), err)
-	}
-	return affiliated, flows.Cause{}
+// needsAffiliation reports whether a request is only for the affiliated. The
+// other requests for a call affiliate their sender (TS 24.379 9.2.2.3.6).
+func needsAffiliation(in *input) bool {
+	return in.class.family != noCall && in.urgency() == Normal && in.table != flows.TableGroupJoinRequest
 }
 
-// affiliatedUsers lists the users of a group who are affiliated to it.
-func (s *Server) affiliatedUsers(g *Group) ([]flows.UserID, flows.Cause) {
-	if len(g.Members.users.list) == 0 {
-		return nil, flows.Cause{}
+// membershipOf reads one group's document. Holding a member alias counts as
+// affiliation (reading 15).
+func (s *Server) membershipOf(g *Group, c *groupCall, user flows.UserID) (membership, flows.Cause) {
+	listed := g.Members.users.has(user)
+	if listed {
+		if affiliated, cause := s.isAffiliated(g.ID, user); affiliated || cause.Refuses() {
+			return membership{listed: true}, cause
+		}
 	}
-	users, err := s.config.Affiliations.Affiliated(s.ctx, g.ID)
-	if err != nil {
-		return nil, s.hostFailed("listing the affiliations to "+string(g.ID), err)
+	m, cause := s.membershipByAlias(g.Members.aliases, c, user)
+	switch {
+	case m.viaAlias || cause.Refuses():
+		return m, cause
+	case listed:
+		return membership{listed: true, unaffiliated: true}, flows.Cause{}
 	}
-	return slices.DeleteFunc(slices.Clone(users), func(user flows.UserID) bool { return !g.Members.users.has(user) }), flows.Cause{}
+	return m, flows.WarningNotGroupMember.Cause()
 }
 
-// controller is the alias server of an alias.
-func (s *Server) controller(a flows.Alias) (flows.Party, flows.Cause) {
+// membershipByAlias asks whether the user holds one of the aliases. A server
+// without Holdings also takes the word of alias control, which invited them.
+func (s *Server) membershipByAlias(aliases orderedSet[flows.Alias], c *groupCall, user flows.UserID) (membership, flows.Cause) {
+	held, doubt := s.heldAmong(user, aliases)
+	if len(held) > 0 || s.config.Holdings == nil && c.belongsViaAlias(user) {
+		return membership{viaAlias: true, aliases: held}, flows.Cause{}
+	}
+	return membership{}, doubt
+}
+
+// subgroupMembership finds a user in the groups that a group-broadcast call reaches.
+func (s *Server) subgroupMembership(c *groupCall, user flows.UserID) (membership, bool) {
+	for _, id := range c.Subgroups {
+		group, cause := s.group(id)
+		if cause.Refuses() {
+			continue
+		}
+		if m, cause := s.membershipOf(&group, c, user); !cause.Refuses() && !m.unaffiliated {
+			m.listed = false
+			return m, true
+		}
+	}
+	return membership{}, false
+}
+
+// lastKnownMembership goes by what the server last knew of the user, which is
+// enough for an urgent request while a store is down.
+func (s *Server) lastKnownMembership(g *calledGroup, c *groupCall, user flows.UserID, failure flows.Cause) (membership, flows.Cause) {
+	if c.belongs(user) {
+		return membership{viaAlias: c.belongsViaAlias(user)}, flows.Cause{}
+	}
+	for _, a := range g.Members.aliases.list {
+		if s.lastNotified(a).has(user) {
+			return membership{viaAlias: true, aliases: []flows.Alias{a}}, flows.Cause{}
+		}
+	}
+	return membership{}, failure
+}
+
+// checkAliasCaller says who may call or alert an alias, and who may rejoin its
+// call (reading 36). Who may cancel is for authorise to say.
+func (s *Server) checkAliasCaller(in *input, g *calledGroup, c *groupCall, user flows.UserID) (membership, flows.Cause) {
+	rejoins := in.table == flows.TableGroupCallRejoinRequest
+	cancels := in.class.cancels != Normal || in.table == flows.TableEmergencyAlertCancelRequest
+	if cancels || rejoins && c == nil || c.belongs(user) && !c.belongsViaAlias(user) {
+		return membership{}, flows.Cause{}
+	}
+	listed, doubt := s.isAmong(user, g.callers)
+	if listed {
+		return membership{}, flows.Cause{}
+	}
+	mayCall := g.callers.IsZero() && !rejoins
+	if c != nil && (!mayCall || c.belongsViaAlias(user)) {
+		m, cause := s.membershipByAlias(g.Members.aliases, c, user)
+		if m.viaAlias {
+			return m, flows.Cause{}
+		}
+		if cause.Refuses() && (in.urgent() || mayCall) {
+			return s.lastKnownMembership(g, c, user, cause)
+		}
+		doubt = cmp.Or(doubt, cause)
+	}
+	if !mayCall {
+		return membership{}, cmp.Or(doubt, causeCallerNotListed)
+	}
+	return membership{}, flows.Cause{}
+}
+
+// checkCallers refuses a private or first-to-answer call to an alias that lists
+// its callers and not this one.
+func (s *Server) checkCallers(a flows.Alias, user flows.UserID) flows.Cause {
 	profile, cause := s.aliasProfile(a)
-	return flows.AliasServer(cmp.Or(profile.Controller, s.config.AliasServer).Canonical()), cause
+	if cause.Refuses() || profile.Callers.IsZero() {
+		return cause
+	}
+	if listed, doubt := s.isAmong(user, profile.Callers); !listed {
+		return cmp.Or(doubt, causeCallerNotListed)
+	}
+	return flows.Cause{}
 }
 
-// soleController is the alias server to forward to, if forwarding reaches the
-// whole scope: that is, if its members are all aliases of one server (reading 15).
-func (s *Server) soleController(sc *scope) (sole flows.Party, ok bool) {
-	if s.config.Resolution != ResolveByForward || len(sc.Members.users.list) > 0 {
-		return sole, false
+// checkNotBarred refuses a user whom a group bars from something. Only an urgent
+// request has the benefit of a doubt.
+func (s *Server) checkNotBarred(in *input, user flows.UserID, barred Members, w flows.Warning) flows.Cause {
+	isBarred, doubt := s.isAmong(user, barred)
+	switch {
+	case isBarred:
+		return w.Cause()
+	case in.urgent():
+		return flows.Cause{}
 	}
-	for _, a := range sc.Members.aliases.list {
-		controller, cause := s.controller(a)
-		if cause.Refuses() || ok && controller != sole {
-			return sole, false
-		}
-		sole, ok = controller, true
-	}
-	return sole, ok
+	return doubt
 }
 
-// toResolve names the aliases for the envelope of a forwarded request. A called
-// alias is in the flow itself.
-func (sc *scope) toResolve() []flows.Alias {
-	return when(sc.target.Group != "", sc.Members.Aliases())
+// checkMemberRequest checks a stand-alone request about a group or an alias. Of
+// a peer's group, the peer checks the rest.
+func (s *Server) checkMemberRequest(in *input) (user User, g calledGroup, cause flows.Cause) {
+	if user, cause = s.checkSender(in); cause.Refuses() {
+		return user, g, cause
+	}
+	if g, cause = s.lookUpCalled(in.target()); cause.Refuses() {
+		return user, g, cause
+	}
+	if g.Host != "" {
+		return user, g, checkPassable(in)
+	}
+	_, cause = s.checkMembership(in, &g, user.ID)
+	return user, g, cause
 }

@@ -1,7 +1,6 @@
 package procedures
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -11,55 +10,70 @@ import (
 // steps are those of TS 24.379 11.1.1.4.2, in order, with the participating
 // function's (11.1.1.3.1.1) among them. It drops the listed users whom the
 // caller may not call, and narrows the offer.
-func (s *Server) checkPrivate(in *input, kind CallKind) (User, flows.Cause) {
-	if !s.serves(in, kind) { // steps 1a and 2
+func (s *Server) checkPrivate(in *input, kind CallKind) (user User, granted callRequest, cause flows.Cause) {
+	if user, cause = s.checkPrivateCaller(in, kind); cause.Refuses() {
+		return user, granted, cause
+	}
+	if cause = s.checkCalledParty(in, &user); cause.Refuses() {
+		return user, granted, cause
+	}
+	if cause = s.narrowOffer(in); cause.Refuses() { // step 5
+		return user, granted, cause
+	}
+	if in.Commencement == flows.CommenceForcedAutomatic && user.Deny.Has(RightForceAutoAnswer) {
+		return user, granted, flows.WarningForcedAnswerNotAuthorised.Cause()
+	}
+	if granted, cause = s.checkPriority(in, &user, priorityContext{}); cause.Refuses() { // steps 6 and 7
+		return user, granted, cause
+	}
+	// Step 8 (reading 22) minds only the emergency priority.
+	if cause = s.checkResourcePriority(in, max(s.pairState(user.ID, in.Callee).urgency(), ImminentPeril)); cause.Refuses() {
+		return user, granted, cause
+	}
+	if cause = in.validity(); cause.Refuses() {
+		return user, granted, cause
+	}
+	return user, granted, s.checkCapacity(in.urgency())
+}
+
+// checkPrivateCaller makes steps 1 and 2.
+func (s *Server) checkPrivateCaller(in *input, kind CallKind) (User, flows.Cause) {
+	if !s.serves(in, kind) {
 		return User{}, causeNoService
 	}
 	user, cause := s.senderProfile(in)
-	if cause.Refuses() {
+	switch {
+	case cause.Refuses():
 		return user, cause
+	case kind == PrivateCall && user.Deny.Has(RightPrivateCall):
+		return user, flows.WarningPrivateCallNotAuthorised.Cause()
+	case kind == FirstToAnswerCall && user.Deny.Has(RightFirstToAnswer):
+		return user, flows.WarningFirstToAnswerNotAuthorised.Cause()
 	}
-	nobodyCalled := in.Callee == "" && in.CalledAlias == "" && len(in.Users) == 0
-	if cause = firstFailure(
-		// step 1b
-		warnIf(kind == PrivateCall && user.Deny.Has(RightPrivateCall), flows.WarningPrivateCallNotAuthorised),
-		warnIf(kind == FirstToAnswerCall && user.Deny.Has(RightFirstToAnswer), flows.WarningFirstToAnswerNotAuthorised),
-	); cause.Refuses() {
-		return user, cause
-	}
-	if cause = s.checkPresentedAlias(in); cause.Refuses() {
-		return user, cause
-	}
-	if nobodyCalled || in.message.Defects.Has(flows.DefectSeveralCallees) { // steps 3 and 4
-		return user, flows.WarningCalledPartyUnknown.Cause()
-	}
-	if cause = s.checkCalledParty(in, &user); cause.Refuses() {
-		return user, cause
-	}
-	if cause = s.narrowOffer(in); cause.Refuses() { // step 5
-		return user, cause
-	}
-	urgency := in.urgency()
-	inEmergency := urgency == Emergency || s.pairState(user.ID, in.Callee) != nil
-	return user, cmp.Or(firstFailure(
-		warnIf(in.Commencement == flows.CommenceForcedAutomatic && user.Deny.Has(RightForceAutoAnswer), flows.WarningForcedAnswerNotAuthorised),
-		warnIf(s.badIndicators(in), flows.WarningInvalidCombination),                                                   // step 6
-		check{user.Deny.Has(urgency.rightToRaise()), unauthorised(Emergency)},                                          // step 7
-		check{!inEmergency && s.Priorities.claimedBy(in.message.ResourcePriority) == Emergency, causeResourcePriority}, // step 8, reading 22
-	), in.validity(), s.checkCapacity(urgency))
+	return user, s.checkPresentedAlias(in)
 }
 
-// checkCalledParty checks whom the user may call, and how.
+// checkCalledParty makes steps 3 and 4, and checks whom the user may call, and how.
 func (s *Server) checkCalledParty(in *input, user *User) flows.Cause {
 	listed := len(in.Users) > 0
 	if listed && len(user.MayCall) > 0 {
 		in.Users = slices.DeleteFunc(slices.Clone(in.Users), func(id flows.UserID) bool { return !allows(user.MayCall, id) })
 	}
-	return firstFailure(
-		warnIf(in.Commencement == flows.CommenceAutomatic && user.Deny.Has(RightAutomaticCommencement), flows.WarningAutomaticCommencementNotAuthorised),
-		warnIf(in.Commencement == flows.CommenceManual && user.Deny.Has(RightManualCommencement), flows.WarningManualCommencementNotAuthorised),
-		warnIf(in.Callee != "" && !allows(user.MayCall, in.Callee) && !s.holds(in.Callee, in.CalledAlias), flows.WarningCalleeNotAllowed),
-		warnIf(listed && len(in.Users) == 0, flows.WarningNoCalleeAllowed),
-		warnIf(in.CalledAlias != "" && !allows(user.aliasRule(in.CallerAlias).MayCall, in.CalledAlias), flows.WarningCalledAliasNotAllowed),
-	)
+	switch {
+	case in.Callee == "" && in.CalledAlias == "" && !listed, in.message.Defects.Has(flows.DefectSeveralCallees):
+		return flows.WarningCalledPartyUnknown.Cause()
+	case in.Commencement == flows.CommenceAutomatic && user.Deny.Has(RightAutomaticCommencement):
+		return flows.WarningAutomaticCommencementNotAuthorised.Cause()
+	case in.Commencement == flows.CommenceManual && user.Deny.Has(RightManualCommencement):
+		return flows.WarningManualCommencementNotAuthorised.Cause()
+	case in.Callee != "" && !allows(user.MayCall, in.Callee) && s.verified(in.Callee, in.CalledAlias) == "":
+		return flows.WarningCalleeNotAllowed.Cause()
+	case listed && len(in.Users) == 0:
+		return flows.WarningNoCalleeAllowed.Cause()
+	case in.CalledAlias == "":
+		return flows.Cause{}
+	case !allows(user.aliasRule(in.CallerAlias).MayCall, in.CalledAlias):
+		return flows.WarningCalledAliasNotAllowed.Cause()
+	}
+	return s.checkCallers(in.CalledAlias, user.ID)
 }

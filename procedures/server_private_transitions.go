@@ -1,7 +1,7 @@
 package procedures
 
 // privateTransitions is call control's side of private and first-to-answer calls.
-var privateTransitions = chart{"Private and first-to-answer call", []transition{
+var privateTransitions = transitionTable[state]{"Private and first-to-answer call", idle, []transition[state]{
 	{idle, onResolve, resolving},
 	{idle, onInvite, inviting},
 	{idle, onFailure, ended},
@@ -20,3 +20,5 @@ var privateTransitions = chart{"Private and first-to-answer call", []transition{
 	{established, onUpdate, established},
 	{established, onRelease, ended},
 }}
+
+func (c *privateCall) step(on trigger) bool { return privateTransitions.step(&c.State, on) }

@@ -19,50 +19,71 @@ func (c *privateCall) updated(l *leg, in *input) {
 		s.discard(in, ErrUnexpected)
 		return
 	}
-	user, cause := c.checkUpdate(l, in)
+	granted, cause := c.checkUpdate(l, in)
 	if cause.Refuses() {
 		s.refuse(in, cause)
 		return
 	}
-	c.step(onUpdate)
-	other, asked := c.other(l), requestIn(in, &user, user.Deny)
-	if in.SDPOffer != l.Remote {
-		defer s.connect(l)
+	if !c.step(onUpdate) {
+		return
 	}
-	set := elements.Set{Caller: l.Member, CallerAlias: l.MemberAlias, Callee: other.Member, AcceptanceConfirmed: true}
-	set.SDPAnswer = s.answer(in.SDPOffer, media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority, Within: other.Remote})
-	l.Local, l.Remote = set.SDPAnswer, in.SDPOffer
-	l.grant(in, &set, warned(when(asked.AlertRefused, flows.WarningInfoPending)))
-	if asked.AlertRefused {
-		l.notifyAlertRefused(l.Member)
+	other := c.other(l)
+	c.grantUpdate(l, in, &granted)
+	if granted.Alert {
+		s.emit(AlertChanged{true, l.Member, l.MemberAlias, Target{User: other.Member}, granted.Location})
 	}
-	if asked.Alert {
-		s.emit(AlertChanged{true, l.Member, l.MemberAlias, Target{User: other.Member}, asked.Location})
-	}
-	c.changeUrgency(in.urgency(), l, asked.Alert)
+	c.changeUrgency(in.urgency(), l, granted.Alert)
 	if in.urgency() == Emergency {
-		s.raisePair(c, l.Member, other.Member)
+		s.raisePair(c, &granted, other.Member)
 	} else {
-		s.clearState(s.pairState(l.Member, other.Member), l.Member)
+		s.endState(s.pairState(l.Member, other.Member), cancellation{By: l.Member})
 	}
 }
 
-func (c *privateCall) checkUpdate(l *leg, in *input) (User, flows.Cause) {
+// checkUpdate also takes from the leg an alias that its user has lost.
+func (c *privateCall) checkUpdate(l *leg, in *input) (granted callRequest, _ flows.Cause) {
 	s := c.s
 	if in.class.family != oneToOneCall {
-		return User{}, causeUnsupported
+		return granted, causeUnsupported
 	}
 	if in.Caller != l.Member {
-		return User{}, causeImpostor
+		return granted, causeImpostor
 	}
 	user, cause := s.senderProfile(in)
+	if cause.Refuses() {
+		return granted, cause
+	}
 	in.SDPOffer = cmp.Or(in.SDPOffer, l.Remote)
-	u, inEmergency := in.urgency(), s.pairState(c.Request.Caller, c.Target.User) != nil
-	return user, cmp.Or(cause, s.narrowOffer(in), firstFailure(
-		warnIf(s.badIndicators(in), flows.WarningInvalidCombination),
-		check{user.Deny.Has(u.rightToRaise()), unauthorised(Emergency)},
-		check{u == Normal && inEmergency && user.Deny.Has(RightCancelEmergency), causeNotAuthorised},
-	), in.validity())
+	if cause = s.narrowOffer(in); cause.Refuses() {
+		return granted, cause
+	}
+	if l.toClient() {
+		l.MemberAlias = s.verified(l.Member, l.MemberAlias)
+	} else if in.CallerAlias != l.MemberAlias { // The other server has just checked it.
+		l.MemberAlias = ""
+	}
+	in.CallerAlias = l.MemberAlias
+	if in.urgency() == Normal && s.pairState(c.Request.Caller, c.Target.User) != nil {
+		in.class.cancels = Emergency // No table of its own does that.
+	}
+	if granted, cause = s.checkPriority(in, &user, priorityContext{}); cause.Refuses() {
+		return granted, cause
+	}
+	return granted, in.validity()
+}
+
+func (c *privateCall) grantUpdate(l *leg, in *input, granted *callRequest) {
+	other, newMedia := c.other(l), in.SDPOffer != l.Remote
+	set := elements.Set{Caller: l.Member, CallerAlias: l.MemberAlias, Callee: other.Member, AcceptanceConfirmed: true}
+	set.SDPAnswer = c.s.answer(in.SDPOffer, media.AnswerOptions{MaxFloorPriority: granted.MaxFloorPriority, Within: other.Remote})
+	l.Local, l.Remote = set.SDPAnswer, in.SDPOffer
+	l.grant(in, &set, warned(granted.warning()))
+	if granted.AlertRefused {
+		l.notifyAlertRefused(l.Member)
+	}
+	if newMedia {
+		c.s.connect(l)
+	}
 }
 
 func (c *privateCall) other(l *leg) *leg {
@@ -90,6 +111,9 @@ func (c *privateCall) changeUrgency(u Urgency, asker *leg, alert bool) {
 		set := elements.Set{
 			Caller: from.Member, CallerAlias: from.MemberAlias, Callee: l.Member,
 			UseFloorControl: flows.Some(c.Request.FloorControl), SDPOffer: l.reoffer(),
+		}
+		if asker == nil {
+			set.CallerAlias = c.s.verified(from.Member, from.MemberAlias)
 		}
 		setUrgency(&set, u, alert)
 		l.update(privateRequestTable(l.Peer, u), &set, u)

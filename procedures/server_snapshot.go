@@ -1,8 +1,8 @@
 package procedures
 
 import (
-	"cmp"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -10,13 +10,14 @@ import (
 
 type savedServer struct {
 	savedEngine
-	Private      []*privateCall                                 `json:"private_calls,omitempty"`
-	Group        []*groupCall                                   `json:"group_calls,omitempty"`
-	Bridges      []*bridge                                      `json:"bridges,omitempty"`
-	States       []*urgentState                                 `json:"states,omitempty"`
-	Watches      []*watch                                       `json:"watches,omitempty"`
-	Transactions []*transaction                                 `json:"errands,omitempty"`
-	Bindings     map[flows.UserID]map[flows.GroupID]flows.Alias `json:"bindings,omitempty"`
+	Private       []*privateCall                                 `json:"private_calls,omitempty"`
+	Group         []*groupCall                                   `json:"group_calls,omitempty"`
+	Bridges       []*bridge                                      `json:"bridges,omitempty"`
+	States        []*urgentState                                 `json:"states,omitempty"`
+	Subscriptions []*aliasSubscription                           `json:"watches,omitempty"`
+	Transactions  []*transaction                                 `json:"errands,omitempty"`
+	Bindings      map[flows.UserID]map[flows.GroupID]flows.Alias `json:"bindings,omitempty"`
+	PeerGroups    relation[flows.UserID, flows.GroupID]          `json:"peer_groups,omitempty"`
 }
 
 // Snapshot saves the server's state as versioned JSON that every later release
@@ -28,7 +29,8 @@ func (s *Server) Snapshot() ([]byte, error) { return seal(machineName("server", 
 func (s *Server) saveAll() savedServer {
 	saved := savedServer{
 		savedEngine: s.save(), Group: inOrder(s.groupCalls), Bridges: inOrder(s.bridges),
-		States: inOrder(s.states), Watches: inOrder(s.watches), Transactions: inOrder(s.transactions), Bindings: s.bindings,
+		States: inOrder(s.states), Subscriptions: inOrder(s.subscriptions), Transactions: inOrder(s.transactions),
+		Bindings: s.bindings, PeerGroups: s.peerGroups,
 	}
 	for _, call := range inOrder(s.calls) {
 		if c, ok := call.(*privateCall); ok {
@@ -50,28 +52,63 @@ func (s *Server) Restore(snapshot []byte) error {
 }
 
 func (s *Server) restore(saved *savedServer) error {
-	if slices.ContainsFunc(saved.Group, func(c *groupCall) bool { return c == nil || len(c.Members) == 0 || !c.wellFormed() }) {
-		return damaged(errors.New("a group call lacks a member"))
+	if slices.ContainsFunc(saved.Group, func(c *groupCall) bool { return c == nil || len(c.Participants) == 0 || !c.wellFormed() }) {
+		return damaged(errors.New("a group call lacks a participant"))
 	}
 	before := *s
 	s.engineState, s.serverState, s.bridges = newEngineState(), newServerState(), map[serial]*bridge{}
-	for user, bound := range saved.Bindings {
-		s.bindings[user] = bound
-	}
-	all := owners{}
-	err := cmp.Or(
-		adoptAll(all, saved.Private, s.adoptPrivate),
-		adoptAll(all, saved.Group, s.adoptGroup),
-		adoptAll(all, saved.Bridges, s.adoptBridge),
-		adoptAll(all, saved.States, s.adoptState),
-		adoptAll(all, saved.Watches, func(w *watch) { w.s, s.watches[w.Alias] = s, w }),
-		adoptAll(all, saved.Transactions, func(r *transaction) { r.s, s.transactions[r.Serial] = s, r }),
-	)
-	if err = cmp.Or(err, s.link(&saved.savedEngine, all)); err != nil {
+	maps.Copy(s.bindings, saved.Bindings)
+	s.peerGroups = saved.PeerGroups
+	var all owners
+	adoptAll(&all, saved.Private, s.adoptPrivate)
+	adoptAll(&all, saved.Group, s.adoptGroup)
+	adoptAll(&all, saved.Bridges, s.adoptBridge)
+	adoptAll(&all, saved.States, s.adoptState)
+	adoptAll(&all, saved.Subscriptions, s.adoptSubscription)
+	adoptAll(&all, saved.Transactions, func(t *transaction) { t.s, s.transactions[t.Serial] = s, t })
+	if err := s.link(&saved.savedEngine, &all); err != nil {
 		*s = before
+		return damaged(err)
 	}
-	return damaged(err)
+	s.completeV1(saved)
+	return nil
 }
+
+// completeV1 works out what a snapshot of the first release did not hold. It
+// changes nothing in a later one.
+func (s *Server) completeV1(saved *savedServer) {
+	for _, u := range saved.States {
+		if len(u.Originators) == 0 {
+			u.completeV1(s.groupCalls[u.Target])
+		}
+	}
+	for _, c := range saved.Group {
+		c.RaisedStateV1, c.AffiliatedV1 = false, 0
+	}
+	for _, c := range saved.Private {
+		if c.RaisedState {
+			c.Asked = Emergency
+		}
+	}
+	for _, sub := range saved.Subscriptions {
+		if !sub.Refresh.running() && len(s.requests[sub.route]) == 0 {
+			s.unscheduled = append(s.unscheduled, sub)
+		}
+	}
+}
+
+func (u *urgentState) completeV1(c *groupCall) {
+	for _, user := range newOrderedSet(append([]flows.UserID{u.By}, u.CallersV1...)).list {
+		o := originator{User: user}
+		if c != nil {
+			o = c.originatorV1(user)
+		}
+		u.Originators = append(u.Originators, o)
+	}
+	u.CallersV1, u.Unheard = nil, c != nil && c.RaisedStateV1
+}
+
+func (u *urgentState) attachRequest(r *request) { u.query = r }
 
 func (c *privateCall) attach(l *leg) {
 	if !l.Outgoing {
@@ -96,11 +133,12 @@ func (c *groupCall) attach(l *leg) {
 }
 
 func (c *groupCall) whole() bool {
-	return (c.Talker == "" || c.index[c.Talker] != nil) && !slices.ContainsFunc(c.Members, func(m *member) bool {
-		return m.present() && m.leg == nil && (!m.Relayed || c.relayLeg == nil)
-	})
+	return (c.Talker == "" || c.index[c.Talker] != nil) && (c.Urgency == Normal || c.s.groupState(c.Target) != nil) &&
+		!slices.ContainsFunc(c.Participants, func(p *participant) bool {
+			return p.present() && p.leg == nil && (!p.Relayed || c.relayLeg == nil)
+		})
 }
 
 func (c *groupCall) attachRequest(r *request) { c.queries = append(c.queries, r) }
 
-func (r *transaction) attachRequest(*request) { r.open++ }
+func (t *transaction) attachRequest(*request) { t.open++ }

@@ -7,7 +7,7 @@ import (
 	"github.com/mcptt/mcptt/flows"
 )
 
-// An transactionKind says what call control does with the responses to a transaction.
+// A transactionKind says what call control does with the responses to a transaction.
 type transactionKind string
 
 const (
@@ -16,7 +16,7 @@ const (
 	managing   transactionKind = "managing"   // merges the responses of several alias servers
 )
 
-// a transaction is a single request that call control cannot answer before other servers have.
+// A transaction is a stand-alone request that call control cannot answer before other servers have.
 type transaction struct {
 	Serial serial          `json:"serial"`
 	Kind   transactionKind `json:"kind"`
@@ -34,95 +34,95 @@ type transaction struct {
 }
 
 func (s *Server) newTransaction(kind transactionKind, origin route, j standalone) *transaction {
-	r := &transaction{Serial: s.nextSerial(), Kind: kind, Origin: origin, Request: j, s: s}
-	s.transactions[r.Serial] = r
-	return r
+	t := &transaction{Serial: s.nextSerial(), Kind: kind, Origin: origin, Request: j, s: s}
+	s.transactions[t.Serial] = t
+	return t
 }
 
-func (r *transaction) id() serial { return r.Serial }
+func (t *transaction) id() serial { return t.Serial }
 
-func (r *transaction) ask(peer flows.Party, f flows.Flow) *flows.Message {
-	r.open++
-	// A peer may have to ask alias control in turn.
-	_, m := r.s.ask(r, peer, f, r.s.Timers.outlasting(r.s.Timers.Response, when(peer.Role == flows.RoleServer, 1)))
+func (t *transaction) ask(peer flows.Party, f flows.Flow) *flows.Message {
+	t.open++
+	wait := t.s.Timers.Response
+	if peer.Role == flows.RoleServer {
+		wait = t.s.Timers.outlasting(wait, 1) // It may have to ask alias control in turn.
+	}
+	_, m := t.s.ask(t, peer, f, wait)
 	return m
 }
 
-func (r *transaction) answered(_ *request, in *input, cause flows.Cause) {
-	switch r.Kind {
+func (t *transaction) answered(asked *request, in *input, cause flows.Cause) {
+	switch t.Kind {
 	case passing:
-		r.passBack(in, cause)
+		t.passBack(in, cause)
 	case announcing:
-		holders, failure := r.s.holdersIn(in, cause)
-		r.Failure = cmp.Or(r.Failure, failure)
-		r.announceTo(holders)
+		holders, failure := t.s.holdersIn(in, cause)
+		if failure.Status >= flows.StatusServerError {
+			holders = t.s.lastNotified(asked.About.Alias).list
+		}
+		t.Failure = cmp.Or(t.Failure, failure)
+		t.announceTo(holders)
 	case managing:
-		r.collect(in, cause)
+		t.collect(in, cause)
 	}
-	r.open--
-	r.finishIfDone()
+	t.open--
+	t.finishIfDone()
 }
 
-func (r *transaction) finishIfDone() {
-	if r.open > 0 {
+func (t *transaction) finishIfDone() {
+	if t.open > 0 {
 		return
 	}
-	delete(r.s.transactions, r.Serial)
-	switch r.Kind {
+	delete(t.s.transactions, t.Serial)
+	switch t.Kind {
 	case announcing:
-		r.s.conclude(r.Origin, &r.Request, slices.ContainsFunc(r.Told.list, not(r.Request.User)), r.Failure)
+		t.s.conclude(t.Origin, &t.Request, slices.ContainsFunc(t.Told.list, not(t.Request.User)), t.Failure)
 	case managing:
-		r.answerManagement()
+		t.answerManagement()
 	}
 }
 
-func (r *transaction) passBack(in *input, cause flows.Cause) {
+func (t *transaction) passBack(in *input, cause flows.Cause) {
 	switch {
-	case r.Origin == route{}:
+	case t.Origin == route{}:
 	case in == nil || in.validity().Refuses():
-		r.s.deny(r.Origin, classes[r.Request.Table].response, r.Request.elements(), cmp.Or(when(cause.Refuses(), cause), causeServerSilent))
+		if !cause.Refuses() {
+			cause = causeServerSilent
+		}
+		t.s.deny(t.Origin, classes[t.Request.Table].response, t.Request.elements(), cause)
 	default:
-		r.s.send(r.Origin, in.table, &in.Set).Cause = cause
+		t.s.send(t.Origin, in.table, &in.Set).Cause = cause
 	}
 }
 
-// passRequest hands a single request about a peer's group to that peer, unless
-// our own checks have given a cause to refuse it.
-func (s *Server) passRequest(in *input, sc *scope, cause flows.Cause) {
-	host, loop := sc.hostParty(in)
-	if cause = cmp.Or(cause, loop); cause.Refuses() {
-		s.refuse(in, cause)
+// passRequest hands a stand-alone request about a peer's group to that peer.
+func (s *Server) passRequest(in *input, g *calledGroup) {
+	s.newTransaction(passing, in.route, standaloneIn(in)).ask(g.host(), s.build(in.table, &in.Set))
+}
+
+// announce sends an alert or a cancel to everyone in a group, and then answers
+// its origin. It goes the way that the group's call went, if there is one.
+func (s *Server) announce(g *calledGroup, origin route, j standalone) {
+	c := s.groupCalls[g.target]
+	if controller, ok := s.soleController(g); ok && (c == nil || c.relayLeg != nil) {
+		m := s.newTransaction(passing, origin, j).ask(controller, s.build(j.Table, j.elements()))
+		m.Relay.Resolve, m.Cause = g.toResolve(), j.cause()
 		return
 	}
-	s.newTransaction(passing, in.route, standaloneIn(in)).ask(host, s.build(in.table, &in.Set))
-}
-
-// announce sends the request to everyone in a scope, and then answers its
-// origin. It does neither if it returns a cause.
-func (s *Server) announce(sc *scope, origin route, j standalone) flows.Cause {
-	if controller, ok := s.soleController(sc); ok {
-		m := s.newTransaction(passing, origin, j).ask(controller, s.build(j.Table, j.elements()))
-		m.Relay.Resolve, m.Cause = sc.toResolve(), j.cause()
-		return flows.Cause{}
-	}
-	users, cause := s.affiliatedUsers(&sc.Group)
-	if cause.Refuses() {
-		return cause
-	}
-	r := s.newTransaction(announcing, origin, j)
-	r.announceTo(users)
-	for _, a := range sc.Members.aliases.list {
+	users, _ := s.affiliatedUsers(&g.Group, true)
+	t := s.newTransaction(announcing, origin, j)
+	t.announceTo(users)
+	for _, a := range g.Members.aliases.list {
 		controller, cause := s.controller(a)
-		if r.Failure = cmp.Or(r.Failure, cause); !cause.Refuses() {
-			r.open++
-			s.askForHolders(r, controller, a, &callRequest{Caller: j.User, CallerAlias: j.As})
+		if t.Failure = cmp.Or(t.Failure, cause); !cause.Refuses() {
+			t.open++
+			s.askForHolders(t, controller, a, &callRequest{Caller: j.User, CallerAlias: j.As})
 		}
 	}
-	r.finishIfDone()
-	return flows.Cause{}
+	t.finishIfDone()
 }
 
-func (r *transaction) announceTo(users []flows.UserID) {
-	r.s.announceTo(&r.Request, newOrderedSet(users).without(r.Told))
-	r.Told = newOrderedSet(slices.Concat(r.Told.list, users))
+func (t *transaction) announceTo(users []flows.UserID) {
+	t.s.announceTo(&t.Request, newOrderedSet(users).without(t.Told))
+	t.Told = newOrderedSet(slices.Concat(t.Told.list, users))
 }

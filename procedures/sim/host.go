@@ -110,6 +110,10 @@ func (h *host) Affiliated(ctx context.Context, group flows.GroupID) ([]flows.Use
 	return use(h, Affiliations, func() ([]flows.UserID, error) { return h.Directory.Affiliated(ctx, group) })
 }
 
+func (h *host) AffiliatedGroups(ctx context.Context, user flows.UserID) ([]flows.GroupID, error) {
+	return use(h, Affiliations, func() ([]flows.GroupID, error) { return h.Directory.AffiliatedGroups(ctx, user) })
+}
+
 func (h *host) IsAffiliated(ctx context.Context, group flows.GroupID, user flows.UserID) (bool, error) {
 	return use(h, Affiliations, func() (bool, error) { return h.Directory.IsAffiliated(ctx, group, user) })
 }

@@ -67,7 +67,7 @@ func (a *action) complete(step *plannedStep) (procedures.Command, error) {
 		*user = step.User
 	}
 	if location := field[flows.Optional[flows.Location]](command, "Location"); location != nil && location.IsZero() {
-		if floor := field[bool](command, "RequestFloor"); floor == nil || *floor {
+		if floor := field[bool](command, "RequestFloor"); floor == nil || *floor || *field[bool](command, "Alert") {
 			user, _ := a.host.Directory.User(a.ctx, step.User) // a step's user is declared
 			*location = user.Location
 		}
@@ -185,6 +185,8 @@ func (p *plan) describe(step *plannedStep) string {
 		return "starts talking"
 	case procedures.TalkerStopped:
 		return "stops talking"
+	case procedures.LoggedOn:
+		return "logs on"
 	case procedures.LoggedOff:
 		return "logs off"
 	case procedures.ReleaseCall:

@@ -199,6 +199,7 @@ func (p *plan) inherit(own procedures.Settings) procedures.Settings {
 		Confirm:  cmp.Or(own.Timers.Confirm, all.Timers.Confirm),
 		Repeats:  cmp.Or(own.Timers.Repeats, all.Timers.Repeats),
 		Linger:   cmp.Or(own.Timers.Linger, all.Timers.Linger),
+		Refresh:  cmp.Or(own.Timers.Refresh, all.Timers.Refresh),
 	}
 	own.Priorities = cmp.Or(own.Priorities, all.Priorities)
 	return own

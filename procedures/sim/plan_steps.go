@@ -90,6 +90,11 @@ func (p *plan) commandTargets(step plannedStep) ([]int, error) {
 	case procedures.TalkerStarted, procedures.TalkerStopped, procedures.ReleaseCall,
 		procedures.InviteMember, procedures.MatchesChanged:
 		return indicesBelow(len(p.servers)), nil
+	case procedures.LoggedOn:
+		if step.actor == nobody {
+			return nil, nil
+		}
+		return p.findAll([]Name{nameOf(p.names, p.user(step.actor).Client.Server)})
 	case procedures.LoggedOff:
 		return indicesBelow(p.firstUser()), nil
 	case procedures.HoldersChanged:

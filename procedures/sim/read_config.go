@@ -27,6 +27,7 @@ func (r *reader) serverKeys(c *procedures.ServerConfig) y.Keys {
 		"ad-hoc-calls":             y.Not(&c.NoAdHocCalls),
 		"services":                 services(&c.Services),
 		"tolerate-indicator-slips": y.Bool(&c.TolerateIndicatorSlips),
+		"require-alert-indicator":  y.Bool(&c.RequireAlertIndicator),
 		"require-feature-tags":     y.Bool(&c.RequireFeatureTags),
 		"max-calls":                y.Count(&c.MaxCalls),
 		"peers":                    nameList(r, kindServer, &c.Peers),
@@ -64,6 +65,7 @@ func timerKeys(t *procedures.Timers) y.Keys {
 		"response": timer(&t.Response),
 		"confirm":  timer(&t.Confirm),
 		"linger":   timer(&t.Linger),
+		"refresh":  timer(&t.Refresh),
 		"repeats": func(v y.Value) {
 			if y.Count(&t.Repeats)(v); t.Repeats == 0 {
 				t.Repeats = -1 // Zero would be the default.
@@ -216,6 +218,7 @@ func (r *reader) alias(id string, a *Alias) y.Keys {
 		"limit":        y.Count(&a.Rules.Limit),
 		"take-over":    y.Bool(&a.Rules.TakeOver),
 		"may-activate": nameList(r, kindUser, &a.Rules.Users),
+		"callers":      r.members(&a.Profile.Callers),
 		"lifetime":     y.Duration(&a.Rules.Lifetime),
 		"alias-server": name(r, kindAliasServer, &a.Profile.Controller),
 	})
@@ -235,6 +238,21 @@ func (r *reader) group(id string, g *Group) y.Keys {
 		"may-not-initiate":   r.members(&d.MayNotInitiate),
 		"may-not-join":       r.members(&d.MayNotJoin),
 		"minimum-affiliated": y.Count(&d.MinimumAffiliated),
-		"must-be-affiliated": nameList(r, kindUser, &d.MustBeAffiliated),
+		"must-be-affiliated": r.mustBeAffiliated(d),
 	})
+}
+
+// mustBeAffiliated reads users and aliases, which the document keeps apart.
+func (r *reader) mustBeAffiliated(d *procedures.Group) y.Reader {
+	return func(v y.Value) {
+		var members []Name
+		nameList(r, kindMember, &members)(v)
+		for _, member := range members {
+			if r.names.byURI[r.names.expand(member)].kind&kindMember == kindAlias {
+				d.MustBeHeld = append(d.MustBeHeld, flows.Alias(member))
+			} else {
+				d.MustBeAffiliated = append(d.MustBeAffiliated, flows.UserID(member))
+			}
+		}
+	}
 }

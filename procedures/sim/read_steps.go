@@ -167,7 +167,10 @@ var stepForms = map[string]stepForm{
 	}, "user", "add remove"),
 
 	"upgrade": form(func(r *reader, c *p.Upgrade) y.Keys {
-		return y.Keys{"call": r.toCall(&c.Call), "priority": y.Unmarshal(&c.Urgency), "alert": y.Bool(&c.Alert), "floor": y.Bool(&c.RequestFloor)}
+		return y.Keys{
+			"call": r.toCall(&c.Call), "priority": y.Unmarshal(&c.Urgency), "alert": y.Bool(&c.Alert), "floor": y.Bool(&c.RequestFloor),
+			"location": optional(&c.Location, location),
+		}
 	}, "user", "priority"),
 	"cancel-emergency": form(func(r *reader, c *p.CancelEmergency) y.Keys {
 		return y.Keys{"group": r.toGroup(&c.Group), "alias": r.toAlias(&c.Alias), "to": r.toUser(&c.User), "as": r.toAlias(&c.As)}
@@ -205,6 +208,7 @@ var stepForms = map[string]stepForm{
 	"invite": form(func(r *reader, c *p.InviteMember) y.Keys {
 		return y.Keys{"call": r.toCall(&c.Call), "to": r.toUser(&c.User)}
 	}, "user", "to"),
+	"log-on":  form(func(r *reader, c *p.LoggedOn) y.Keys { return r.groupKeys(&c.Groups) }, "user"),
 	"log-off": form(func(*reader, *p.LoggedOff) y.Keys { return y.Keys{} }, "user"),
 
 	"send": form(func(r *reader, i *Send) y.Keys { return y.Keys{"sip": r.sipFile(&i.SIP)} }, "user", "sip"),

@@ -146,6 +146,7 @@ func (r *run) handle(t *task) error {
 			return nil // It has been moved.
 		}
 		r.timers[t.party], t.origin = -1, noOrigin
+		r.budget += maxInputsPerParty // Subscriptions are renewed for as long as the run lasts.
 	case inputArrival:
 		if r.inFlight--; t.packet != nil {
 			return r.receivePacket(t)

@@ -29,8 +29,9 @@ type system struct {
 	ctx   context.Context
 	host  *host
 	nodes []node // one for each party
-	// neverForget keeps ended legs for ever, which spares the explorer a timer.
-	neverForget bool
+	// exploring keeps ended legs for ever and renews no subscription, which
+	// spares the explorer timers that never come to an end.
+	exploring bool
 }
 
 // A node is one party's machine, with what the simulator keeps about it.
@@ -58,16 +59,16 @@ type memory struct {
 	Holders map[flows.Alias][]flows.UserID `json:",omitempty"`
 }
 
-func newSystem(ctx context.Context, s *Scenario, neverForget bool) (*system, error) {
+func newSystem(ctx context.Context, s *Scenario, exploring bool) (*system, error) {
 	p, err := newPlan(s)
 	if err != nil {
 		return nil, err
 	}
-	return p.newSystem(ctx, neverForget)
+	return p.newSystem(ctx, exploring)
 }
 
-func (p *plan) newSystem(ctx context.Context, neverForget bool) (sys *system, err error) {
-	sys = &system{plan: p, ctx: ctx, nodes: make([]node, len(p.parties)), neverForget: neverForget}
+func (p *plan) newSystem(ctx context.Context, exploring bool) (sys *system, err error) {
+	sys = &system{plan: p, ctx: ctx, nodes: make([]node, len(p.parties)), exploring: exploring}
 	if sys.host, err = newHost(ctx, p); err != nil {
 		return nil, err
 	}
@@ -89,8 +90,8 @@ func (p *plan) newSystem(ctx context.Context, neverForget bool) (sys *system, er
 func (sys *system) newMachine(party int) (procedures.Machine, error) {
 	roles := sys.scenario.Roles
 	adjust := func(s *procedures.Settings) {
-		if sys.neverForget {
-			s.Timers.Linger = procedures.Never
+		if sys.exploring {
+			s.Timers.Linger, s.Timers.Refresh = procedures.Never, procedures.Never
 		}
 	}
 	switch sys.parties[party].Role {

@@ -1,0 +1,72 @@
+package procedures
+
+import (
+	"cmp"
+
+	"github.com/mcptt/mcptt/flows"
+)
+
+// updated takes what call control or a holder sends during a relayed call.
+func (r *relay) updated(l *leg, in *input) {
+	switch {
+	case l == r.upstream:
+		r.fromCallControl(in)
+	case in.class.part == partResponse: // To a change of state; it decides nothing.
+	case in.class.part != partRequest:
+		r.a.discard(in, ErrUnexpected)
+	case !in.class.changesState():
+		r.a.refuse(in, causeUnsupported)
+	case in.validity().Refuses():
+		r.a.refuse(in, in.validity())
+	default:
+		r.Target.fill(&in.Set)
+		r.upstream.update(in.table, &in.Set, in.urgency()).Defects = in.message.Defects
+	}
+}
+
+func (r *relay) fromCallControl(in *input) {
+	switch {
+	case in.table == flows.TableGroupCallLeaveRequestToClient:
+		if p := r.index[in.Member]; p != nil {
+			r.takeOut(p, onLeave, in.releaseCause().Reason)
+		}
+	case in.class.part == partResponse || in.table == flows.TablePriorityNotice:
+		r.passToHolder(in)
+	case in.class.part == partRequest && in.class.changesState() && !in.validity().Refuses():
+		r.changeUrgency(in)
+	default:
+		r.a.discard(in, ErrUnexpected)
+	}
+}
+
+// changeUrgency tells the holders what call control has decided.
+func (r *relay) changeUrgency(in *input) {
+	from := r.Urgency
+	if r.Urgency = in.urgency(); r.Urgency == Normal {
+		j := standaloneIn(in)
+		r.Originator, r.Cancellation = originator{}, cancellation{j.User, j.As, j.Alert, j.TimedOut}
+	} else {
+		request := requestIn(in)
+		r.Originator = originatorOf(&request)
+		r.outdate(in.Caller)
+	}
+	r.tellUrgency(from, false)
+	r.Cancellation.As = "" // It may be lost before the invited are told.
+}
+
+// passToHolder relays what call control says to one holder's request. That
+// holder then knows the call's urgency, and need not be told with the others.
+func (r *relay) passToHolder(in *input) {
+	p := r.index[cmp.Or(in.Addressee, in.Caller)]
+	if p == nil || p.State != joined {
+		return
+	}
+	switch granted, changes := grantedUrgency[in.table]; {
+	case !changes || in.refuses():
+	case granted == Normal:
+		p.Told = Normal
+	default:
+		p.Told = max(p.Told, granted)
+	}
+	p.leg.pass(in.table, in)
+}

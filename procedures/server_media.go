@@ -1,0 +1,52 @@
+package procedures
+
+import (
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+)
+
+// narrowOffer replaces the request's offer with the part that we accept.
+func (s *Server) narrowOffer(in *input) flows.Cause {
+	onward, err := s.config.Media.Narrow(in.SDPOffer)
+	if err != nil {
+		return causeNoMedia
+	}
+	in.onward = onward
+	return flows.Cause{}
+}
+
+// answer answers the offer on a leg, with the codec that the far party chose
+// where there is one. The offer has been checked.
+func (s *Server) answer(offer flows.SDP, o media.AnswerOptions) flows.SDP {
+	answer, err := s.config.Media.Answer(offer, o)
+	if err != nil {
+		o.Within = ""
+		answer, _ = s.config.Media.Answer(offer, o)
+	}
+	return answer
+}
+
+func (c *groupCall) answerOffer(offer flows.SDP, o media.AnswerOptions) flows.SDP {
+	if common := c.s.config.Media; c.Codec != "" {
+		common.Codecs = []media.Codec{c.Codec}
+		if answer, err := common.Answer(offer, o); err == nil {
+			return answer
+		}
+	}
+	return c.s.answer(offer, o)
+}
+
+// chosenCodec is the speech codec of an answer.
+func chosenCodec(answer flows.SDP, among []media.Codec) media.Codec {
+	for _, codec := range among {
+		if _, err := (media.Capabilities{Codecs: []media.Codec{codec}}).Narrow(answer); err == nil {
+			return codec
+		}
+	}
+	return ""
+}
+
+// connect asks the host to connect the media of the user on a leg.
+func (s *Server) connect(l *leg) {
+	s.emit(MediaToConnect{l.Call, l.Member, l.MemberAlias, l.Local, l.Remote})
+}

@@ -1,0 +1,153 @@
+package procedures
+
+import (
+	"github.com/mcptt/mcptt/alias"
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
+)
+
+// startPrivate takes a request for a private or first-to-answer call.
+func (s *Server) startPrivate(in *input) {
+	kind := PrivateCall
+	if in.table == flows.TableFirstToAnswerCallRequestFromClient {
+		kind = FirstToAnswerCall
+	}
+	user, request, cause := s.checkPrivate(in, kind)
+	if cause.Refuses() {
+		s.refuse(in, cause)
+		return
+	}
+	c := &privateCall{callHeader: s.newCall(kind, Target{Alias: in.CalledAlias, User: in.Callee}, in.urgency())} // step 11
+	c.Request, c.Asked = request, c.Urgency
+	c.Request.Offer = in.onward
+	if c.Request.Location.IsZero() && !c.Request.RequestsFloor {
+		c.Request.Location = user.Location // for selecting the nearest holder
+	}
+	s.adoptPrivate(c)
+	if c.caller = s.offer(c, c.ID, in); in.Callee != "" || len(in.Users) > 0 {
+		c.caller.CalledAlias = s.verified(in.Callee, in.CalledAlias)
+	}
+	if s.config.Private.Progress && kind == PrivateCall {
+		c.caller.sendNames(flows.TableProgressIndication)
+	}
+	switch { // step 12; an ID routes before an alias (readings 4 and 6)
+	case in.Callee != "":
+		c.inviteCallable([]flows.UserID{in.Callee}, c.caller.CalledAlias != "")
+	case len(in.Users) > 0:
+		c.inviteCallable(in.Users, false)
+	default:
+		c.reachAlias()
+	}
+}
+
+// reachAlias forwards the call to alias control or asks it for the holders (reading 13).
+func (c *privateCall) reachAlias() {
+	s := c.s
+	controller, cause := s.controller(c.Target.Alias)
+	switch {
+	case cause.Refuses():
+		c.fail(cause)
+	case c.Kind == PrivateCall && s.config.Resolution == ResolveByForward:
+		if c.beginInviting() {
+			c.invite(controller, c.Target.Alias)
+		}
+	case c.step(onResolve):
+		c.query = s.askForHolders(c, controller, c.Target.Alias, &c.Request)
+	}
+}
+
+// answered takes the holders of the called alias.
+func (c *privateCall) answered(_ *request, in *input, cause flows.Cause) {
+	c.query = nil
+	c.Unverifiable = c.s.config.Holdings == nil && c.s.subscriptions[c.Target.Alias] == nil
+	holders, cause := c.s.holdersIn(in, cause)
+	if cause.Refuses() {
+		c.fail(cause)
+		return
+	}
+	if c.Kind == FirstToAnswerCall {
+		c.inviteCallable(holders, true)
+		return
+	}
+	candidates, cause := c.s.callable(c.attempt(true), holders)
+	if cause.Refuses() {
+		c.fail(cause)
+		return
+	}
+	choose := c.s.config.Select
+	if choose == nil {
+		choose = func(alias.Candidate, []alias.Candidate) flows.UserID { return in.Callee }
+	}
+	c.Target.User = pick(choose, alias.Candidate{User: c.Request.Caller, Location: c.Request.Location}, candidates)
+	if c.s.config.Resolution == ResolveByRedirect && c.Urgency == Normal && c.caller.toClient() {
+		c.redirect()
+	} else if c.beginInviting() {
+		c.invite(flows.Client(c.Target.User), c.Target.Alias)
+	}
+}
+
+// redirect tells the caller whom to call instead (10.7.2.1.8).
+func (c *privateCall) redirect() {
+	if !c.step(onRedirect) {
+		return
+	}
+	c.caller.Callee = c.Target.User
+	c.caller.sendNames(flows.TableFunctionalAliasResolutionResponseToClient).Cause.Status = flows.StatusMultipleChoices
+	c.caller.finalise()
+	delete(c.s.calls, c.ID)
+}
+
+func (c *privateCall) attempt(toHolders bool) privateAttempt {
+	return privateAttempt{c.Request.Caller, c.Request.CallerAlias, c.Target.Alias, toHolders, c.Urgency != Normal}
+}
+
+func (c *privateCall) inviteCallable(users []flows.UserID, holders bool) {
+	candidates, cause := c.s.callable(c.attempt(holders), users)
+	if cause.Refuses() {
+		c.fail(cause)
+		return
+	}
+	if !c.beginInviting() {
+		return
+	}
+	for _, each := range candidates {
+		called := c.Target.Alias
+		if !holders {
+			called = c.s.verified(each.User, called) // The caller's word is not enough.
+		}
+		c.invite(flows.Client(each.User), called)
+	}
+}
+
+func (c *privateCall) beginInviting() bool {
+	if !c.step(onInvite) {
+		return false
+	}
+	if c.Urgency == Emergency {
+		c.s.emit(BearerPriorityChanged{c.ID, Emergency})
+	}
+	if c.Urgency == Emergency && c.Target.User != "" { // step 9
+		c.RaisedState = c.s.raisePair(c, &c.Request, c.Target.User)
+	}
+	if c.Request.Alert {
+		c.s.emit(AlertChanged{true, c.Request.Caller, c.Request.CallerAlias, c.Target, c.Request.Location})
+	}
+	return true
+}
+
+func (c *privateCall) invite(to flows.Party, called flows.Alias) {
+	var set elements.Set
+	c.Request.fill(&set, c.Urgency)
+	set.Callee, set.CalledAlias = to.User(), called
+	t, wait := privateRequestTable(to, c.Urgency), c.s.Timers.Ring
+	if c.Kind == FirstToAnswerCall {
+		t = flows.TableFirstToAnswerCallRequestToClient
+	}
+	if to.Role != flows.RoleClient {
+		set.ImplicitFloorRequest, set.Location = c.Request.RequestsFloor, c.Request.shownLocation()
+		wait = c.s.Timers.outlasting(wait, 1)
+	}
+	l, _ := c.s.invite(c, invitation{to, c.ID, c.s.build(t, &set), c.Urgency, wait}, &set)
+	c.callees = append(c.callees, l)
+	c.pending++
+}
