@@ -32,6 +32,9 @@ type effect struct {
 	procedures.Output
 	notes      []string
 	violations []Violation // with no time yet
+	// unheld are the aliases that the messages show and the stores lack, and
+	// lapsed those that the input has taken from their holders.
+	unheld, lapsed []holding
 	// rings are the calls that have begun to ring and that the user will answer.
 	rings []flows.CallID
 	// refusal is why a step could not be performed.
@@ -71,6 +74,7 @@ func (sys *system) act(party int, now time.Duration, in input) (effect, error) {
 		}
 		a.rings = nil
 	}
+	a.lapsed, a.host.lapsed = a.host.lapsed, nil
 	return a.effect, err
 }
 
@@ -90,6 +94,7 @@ func (a *action) receive(m *flows.Message) {
 		return
 	}
 	a.watchRequest(m)
+	a.noteCaller(m)
 	a.take(a.machine.Handle(a.ctx, a.now, *m), false)
 }
 

@@ -73,6 +73,7 @@ type memo struct {
 	states    interner[*nodeState]
 	hosts     interner[hostState]
 	letters   interner[*letter]
+	holdings  interner[holding]
 	reactions map[stimulus]*reaction
 	// loaded and loadedHost are the states that the machines and the host are in.
 	loaded     []id
@@ -132,6 +133,10 @@ func (m *memo) loadHost(state id) {
 	if m.loadedHost != state {
 		m.host.hostState, m.loadedHost = m.hosts.values[state].clone(), state
 	}
+}
+
+func (m *memo) holdingID(h holding) id {
+	return m.holdings.intern(string(h.alias)+" "+string(h.user), func() holding { return h })
 }
 
 // post interns a message.

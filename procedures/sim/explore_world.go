@@ -16,6 +16,8 @@ type world struct {
 	flight []id
 	// copies are duplicates that have yet to arrive, sorted.
 	copies []id
+	// lapsed are the holdings that have ended since all was last quiet, sorted.
+	lapsed []id
 	host   id
 	// losses, duplicates and earlyTimers count what has been used of the bounds.
 	losses, duplicates, earlyTimers id
@@ -24,8 +26,8 @@ type world struct {
 	ending, cut id
 }
 
-func (w *world) parts() ([4]*[]id, [6]*id) {
-	return [...]*[]id{&w.nodes, &w.done, &w.flight, &w.copies},
+func (w *world) parts() ([5]*[]id, [6]*id) {
+	return [...]*[]id{&w.nodes, &w.done, &w.flight, &w.copies, &w.lapsed},
 		[...]*id{&w.host, &w.losses, &w.duplicates, &w.earlyTimers, &w.ending, &w.cut}
 }
 
@@ -67,6 +69,7 @@ func (w *world) set(other *world) {
 	*w = *other
 	w.nodes, w.done = refill(old.nodes, other.nodes), refill(old.done, other.done)
 	w.flight, w.copies = refill(old.flight, other.flight), refill(old.copies, other.copies)
+	w.lapsed = refill(old.lapsed, other.lapsed)
 }
 
 func refill[T any](memory, with []T) []T { return append(memory[:0], with...) }
@@ -110,8 +113,9 @@ type space struct {
 
 	views    []view
 	refusals []error
-	// found holds the violations of the latest move.
-	found []Violation
+	// found holds the violations of the latest move. Those of HeldAliases, which no
+	// reaction can judge by itself, are in misshown too.
+	found, misshown []Violation
 }
 
 func newSpace(sys *system, bounds ExploreOptions) (*space, *world, error) {
@@ -217,7 +221,15 @@ func (s *space) mayStep(w *world, step int) bool {
 
 // apply makes a move. What it breaks is left in found.
 func (s *space) apply(w *world, m move) error {
-	s.found, s.refusals = s.found[:0], s.refusals[:0]
+	s.found, s.misshown, s.refusals = s.found[:0], s.misshown[:0], s.refusals[:0]
+	err := s.makeMove(w, m)
+	if s.found = append(s.found, s.misshown...); len(w.flight) == 0 && w.cut == 0 {
+		w.lapsed = w.lapsed[:0]
+	}
+	return err
+}
+
+func (s *space) makeMove(w *world, m move) error {
 	switch m.kind {
 	case moveLose:
 		w.flight, w.losses = slices.Delete(w.flight, m.index, m.index+1), w.losses+1
@@ -285,6 +297,11 @@ func (s *space) give(w *world, party int, in stimulus) error {
 		}
 		w.flight = slices.Insert(w.flight, at, message)
 	}
+	for _, h := range r.lapsed {
+		w.lapsed = append(w.lapsed, s.holdingID(h))
+		slices.Sort(w.lapsed)
+	}
+	s.misshown = append(s.misshown, s.checkShown(party, &r.effect, func(h holding) bool { return slices.Contains(w.lapsed, s.holdingID(h)) })...)
 	s.found, s.refusals = append(s.found, r.violations...), append(s.refusals, r.refusal)
 	if s.observe != nil {
 		s.observe(party, s.input(in), r)
@@ -311,9 +328,9 @@ func (s *space) check(w *world) []Violation {
 	}
 	switch {
 	case w.ending == 1 && !timed && !inCalls && len(w.copies) == 0:
-		return append(s.checkEnd(s.views), s.checkQuiet(s.views)...)
+		return append(s.checkEnd(s.views), s.checkQuiet(s.views, &s.hosts.values[w.host])...)
 	case w.losses == 0 || !timed:
-		return s.checkQuiet(s.views)
+		return s.checkQuiet(s.views, &s.hosts.values[w.host])
 	}
 	return nil
 }

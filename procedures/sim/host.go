@@ -24,6 +24,8 @@ type hostState struct {
 	Stores  []*alias.MemoryStore
 	Matches map[flows.Criteria][]flows.UserID
 	Failing map[Part]bool
+	// HasFailed says that a part has been out of service.
+	HasFailed bool
 	// Sides puts each party that is cut off on a side other than zero.
 	Sides map[int]int
 }
@@ -44,6 +46,8 @@ type host struct {
 	registries []*alias.Registry
 	// changed is set by every write.
 	changed bool
+	// lapsed are the holdings that the input in hand has ended.
+	lapsed []holding
 }
 
 func newHost(ctx context.Context, p *plan) (*host, error) {
@@ -51,7 +55,7 @@ func newHost(ctx context.Context, p *plan) (*host, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &host{hostState: hostState{directory, nil, maps.Clone(p.matches), map[Part]bool{}, map[int]int{}}}
+	h := &host{hostState: hostState{Directory: directory, Matches: maps.Clone(p.matches), Failing: map[Part]bool{}, Sides: map[int]int{}}}
 	for i := range p.aliasServers {
 		if err := h.addRegistry(ctx, p, len(p.servers)+i); err != nil {
 			return nil, err
@@ -176,6 +180,9 @@ func (s hostStore) Get(ctx context.Context, id flows.Alias) (alias.Record, error
 
 func (s hostStore) CompareAndSwap(ctx context.Context, id flows.Alias, old alias.Record, edit alias.Edit) (alias.Record, error) {
 	s.changed = true
+	for _, user := range edit.Remove {
+		s.lapsed = append(s.lapsed, holding{id, user})
+	}
 	return use(s.host, Store, func() (alias.Record, error) { return s.Stores[s.index].CompareAndSwap(ctx, id, old, edit) })
 }
 

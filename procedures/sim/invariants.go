@@ -2,6 +2,7 @@ package sim
 
 import (
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -128,6 +129,7 @@ func (a *action) watchMessages(messages []flows.Message) {
 	for i := range messages {
 		m := &messages[i]
 		a.watchResponse(m)
+		a.checkDisclosure(m)
 		switch f := m.Flow.(type) {
 		case *flows.FloorTaken:
 			a.stopTalker(m.Call, m.To.User())
@@ -220,14 +222,19 @@ type view struct {
 	// listed says that the party is a server that has listed these calls.
 	listed      bool
 	serverCalls []procedures.CallInfo
+	states      []procedures.UrgentState
+	admitted    map[flows.Alias][]flows.UserID
 	stats       procedures.Stats
 }
 
 func (sys *system) view(party int) view {
 	n := &sys.nodes[party]
-	v := view{calls: n.Calls}
+	v := view{calls: n.Calls, admitted: maps.Clone(n.Admitted)}
 	if server, ok := n.machine.(callLister); ok && party < len(sys.servers) {
 		v.listed, v.serverCalls = true, server.Calls()
+	}
+	if server, ok := n.machine.(stateLister); ok && party < len(sys.servers) {
+		v.states = server.UrgentStates()
 	}
 	if m, ok := n.machine.(counter); ok {
 		v.stats = m.Stats()
@@ -239,13 +246,13 @@ func (p *plan) violation(invariant Invariant, party int, format string, args ...
 	return Violation{Invariant: invariant, Party: p.parties[party].Name, Detail: fmt.Sprintf(format, args...)}
 }
 
-// checkQuiet holds a system to OneWinner and Agreement. No message is on its
-// way, and none that was lost is still to be repeated.
-func (p *plan) checkQuiet(views []view) []Violation {
-	if violations := p.checkWinners(views); len(violations) > 0 {
+// checkQuiet holds a system to OneWinner, Agreement and Belonging. No message is
+// on its way, and none that was lost is still to be repeated.
+func (sys *system) checkQuiet(views []view, host *hostState) []Violation {
+	if violations := sys.checkWinners(views); len(violations) > 0 {
 		return violations
 	}
-	return p.checkAgreement(views)
+	return append(sys.checkAgreement(views), sys.checkBelonging(views, host)...)
 }
 
 func (p *plan) checkWinners(views []view) (violations []Violation) {
@@ -316,6 +323,8 @@ func (p *plan) checkEnd(views []view) (violations []Violation) {
 		} else if s.Calls+s.Legs+s.Requests+s.Subscriptions > 0 {
 			violations = append(violations, p.violation(NothingLeft, party,
 				"keeps calls: %d, legs: %d, requests: %d, subscriptions: %d", s.Calls, s.Legs, s.Requests, s.Subscriptions))
+		} else if state, found := p.strayState(party, views[party].states); found {
+			violations = append(violations, p.violation(NothingLeft, party, "keeps the %v state of %v", state.Urgency, state.Target))
 		}
 	}
 	return violations

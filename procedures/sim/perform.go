@@ -37,7 +37,7 @@ func (a *action) perform(in input) error {
 	case SetHolders:
 		return a.setHolders(incident)
 	case Fail:
-		a.host.Failing[incident.Part] = true
+		a.host.Failing[incident.Part], a.host.HasFailed = true, true
 	case Recover:
 		delete(a.host.Failing, incident.Part)
 	case Partition:

@@ -198,7 +198,7 @@ func TestEveryFieldHasAKey(t *testing.T) {
 		"User.Client.Settings.IDs", "User.Client.Settings.Profile",
 		// These come from the entry's name, its members or the step's user.
 		"User.Profile.ID", "User.Client.User", "Alias.Rules.Alias", "Alias.Profile.ID", "Group.Document.ID", "Group.Document.Members",
-		"TalkerStarted.User", "TalkerStopped.User", "LoggedOff",
+		"TalkerStarted.User", "TalkerStopped.User", "LoggedOn.User", "LoggedOff",
 	}, missing)
 
 	source, err := os.ReadFile("../command.go")

@@ -144,6 +144,7 @@ func (s *space) replay(w *world, schedule Schedule) (*Trace, error) {
 		if err := r.play(w, moves[i]); err != nil {
 			return nil, err
 		}
+		r.record.violate(r.now, s.misshown...)
 	}
 	r.record.violate(r.now, s.check(w)...)
 	for party, state := range w.nodes {

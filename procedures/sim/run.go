@@ -46,6 +46,8 @@ type run struct {
 	held        map[heldKey][]int
 	// disturbed says that a message was lost, so that parties may disagree.
 	disturbed bool
+	// lapsed are the holdings that have ended since all was last quiet.
+	lapsed map[holding]bool
 }
 
 type hop struct{ from, to int }
@@ -86,7 +88,7 @@ func (r *run) play() (*Trace, error) {
 	settled := r.inFlight == 0 && !r.disturbed
 	views := r.views()
 	if settled {
-		r.record.violate(r.now, r.checkQuiet(views)...)
+		r.record.violate(r.now, r.checkQuiet(views, &r.host.hostState)...)
 	}
 	trace := r.record.finish(r.state(r.now))
 	if !settled || late >= 0 || slices.ContainsFunc(views, func(v view) bool { return len(v.calls) > 0 }) {
@@ -119,7 +121,9 @@ func (r *run) playUntil(end time.Duration) error {
 		if r.budget--; r.budget < 0 {
 			return fmt.Errorf("the machines do not come to rest; %d messages so far", len(r.record.trace.Events))
 		}
-		r.now = at
+		if r.now = at; r.inFlight == 0 && !r.disturbed {
+			clear(r.lapsed)
+		}
 		if err := r.handle(t); err != nil {
 			return err
 		}
@@ -182,6 +186,10 @@ func (r *run) give(party int, in input, from origin) (effect, error) {
 	if err != nil {
 		return e, err
 	}
+	for _, h := range e.lapsed {
+		put(&r.lapsed, h, true)
+	}
+	e.violations = append(e.violations, r.checkShown(party, &e, func(h holding) bool { return r.lapsed[h] })...)
 	from = r.record.effect(r.now, party, in, &e, from)
 	for i := range e.Messages {
 		r.send(party, &e.Messages[i], from, in.sip())

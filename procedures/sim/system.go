@@ -55,6 +55,9 @@ type memory struct {
 	Responses map[string]int `json:",omitempty"`
 	// Talkers are those whom a server has granted the floor.
 	Talkers map[flows.CallID]flows.UserID `json:",omitempty"`
+	// Admitted are those whom a server was rightly asked to let into a call to an
+	// alias or, under no alias, to a list. They are sorted.
+	Admitted map[flows.Alias][]flows.UserID `json:",omitempty"`
 	// Holders are those whom an alias server has let hold an alias with a limit, sorted.
 	Holders map[flows.Alias][]flows.UserID `json:",omitempty"`
 }

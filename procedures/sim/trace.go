@@ -130,8 +130,14 @@ const (
 	// Agreement: once all is quiet, clients and servers agree on who is in a call.
 	Agreement Invariant = "agreement"
 	// NothingLeft: after everyone has hung up, no machine keeps a call, a leg
-	// or a request.
+	// or a request, nor the emergency of a group or alias that does not exist.
 	NothingLeft Invariant = "nothing-left"
+	// Belonging: once all is quiet, nobody is in a call who does not belong in it.
+	Belonging Invariant = "belonging"
+	// HeldAliases: no server shows a user under an alias that they do not hold.
+	HeldAliases Invariant = "held-aliases"
+	// PrivateLocation: no server passes on a location that its user does not share.
+	PrivateLocation Invariant = "private-location"
 )
 
 // A Violation is a breach of an invariant.

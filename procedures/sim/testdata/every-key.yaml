@@ -30,11 +30,12 @@ servers:
     ad-hoc-calls: false
     services: {calls: [private, group], anything: }
     tolerate-indicator-slips: true
+    require-alert-indicator: true
     require-feature-tags: true
     max-calls: 100
     peers: ["sip:east@elsewhere.example"]
     profile: release-18
-    timers: &timers {ring: 20s, response: 4s, confirm: 1s, repeats: 3, linger: 10s}
+    timers: &timers {ring: 20s, response: 4s, confirm: 1s, repeats: 3, linger: 10s, refresh: 45s}
     resource-priorities: &priorities {normal: mcpttp.1, imminent-peril: mcpttp.14, emergency: mcpttp.15}
 alias-servers:
   roles-west: {select: nearest, peers: [west], profile: release-18, timers: *timers, resource-priorities: *priorities}
@@ -62,7 +63,7 @@ users:
     timers: *timers
     resource-priorities: *priorities
 aliases:
-  medic: {holders: [ines]}
+  medic: {holders: [ines], callers: [omar, pilot]}
   pilot: {<<: *policy, holders: [omar], limit: 1, take-over: true, may-activate: [ines, omar], lifetime: 40s, alias-server: roles-west}
 groups:
   depot: {members: [ines, omar]}
@@ -78,7 +79,7 @@ groups:
     may-not-initiate: [omar]
     may-not-join: [medic]
     minimum-affiliated: 2
-    must-be-affiliated: [ines]
+    must-be-affiliated: [ines, medic]
 links:
   - {from: petra, to: west, latency: 5ms, jitter: 1ms, loss: 1%, duplication: 0.01}
 steps:
@@ -93,7 +94,7 @@ steps:
   - {user: omar, do: decline, call: ines, status: 486, warning: 110, reason: busy}
   - {user: omar, do: rejoin, group: depot, alias: medic, as: pilot}
   - {user: ines, do: modify, call: omar, add: [petra], remove: [omar]}
-  - {user: ines, do: upgrade, call: omar, priority: emergency, alert: true, floor: true}
+  - {user: ines, do: upgrade, call: omar, priority: emergency, alert: true, floor: true, location: *here}
   - {user: ines, do: cancel-emergency, group: depot, alias: pilot, to: omar, as: medic}
   - {user: ines, do: alert, group: depot, alias: pilot, to: omar, as: medic, location: *here}
   - {user: ines, do: cancel-alert, group: depot, alias: pilot, to: omar, owner: omar, end-emergency: true}
@@ -112,6 +113,7 @@ steps:
   - {user: ines, do: release, call: omar, reason: administrator-action}
   - {user: ines, do: hang-up, call: omar, reason: done}
   - {at: 4s, user: omar, do: log-off}
+  - {user: omar, do: log-on, groups: [depot]}
   - {user: ines, do: move, location: *here}
   - {do: match, criteria: sector 4, users: []}
   - {do: set-holders, alias: medic, users: [omar]}
