@@ -55,7 +55,10 @@ type gate struct {
 func newGate(o options, d *sim.Deployment, domain string, log *slog.Logger) *gate {
 	g := &gate{
 		trusted: o.trusted, users: map[flows.UserID]bool{}, peers: d.Server.Peers, addresses: map[flows.Address]netip.AddrPort{},
-		digests: newDigests(domain, d.Passwords, log), registrar: newRegistrar(log),
+		digests: newDigests(domain, d.Passwords, log), registrar: newRegistrar(d, log),
+	}
+	if o.role == aliasControl {
+		clear(g.registrar.implicit) // Affiliation is call control's.
 	}
 	for _, user := range d.Users {
 		g.users[user] = true

@@ -150,3 +150,23 @@ func TestAVersion1StateOpens(t *testing.T) {
 	assert.Contains(t, string(dialogs), `"contact":"sip:omar@127.0.0.1:`)
 	assert.NoFileExists(t, s.state)
 }
+
+func TestTheConfigsAffiliationsAreMadeAtEachRegistration(t *testing.T) {
+	const line flows.GroupID = "sip:line-7@rail.example"
+	s := startHere(t, trustLoopback...)
+	affiliatedAfter := func(contact string) bool {
+		for _, command := range s.gate.registrar.register(ines, request(methodRegister, "Contact: "+contact), hop("127.0.0.1:9")).Commands {
+			require.NoError(t, s.adapter.Do(t.Context(), command))
+		}
+		affiliated, err := s.deployment.Directory.IsAffiliated(t.Context(), line, ines)
+		require.NoError(t, err)
+		return affiliated
+	}
+	const handset = "<sip:ines@127.0.0.1>"
+	assert.True(t, affiliatedAfter(handset))
+	assert.False(t, affiliatedAfter(handset+";expires=0"))
+	assert.True(t, affiliatedAfter(handset))
+	require.NoError(t, s.deployment.Directory.SetAffiliated(t.Context(), line, ines, false))
+	assert.False(t, affiliatedAfter(handset), "a refresh")
+	assert.True(t, affiliatedAfter("<sip:ines@127.0.0.1:9>"), "another device")
+}

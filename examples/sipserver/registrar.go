@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"log/slog"
 	"strconv"
@@ -11,6 +12,7 @@ import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/procedures"
+	"github.com/mcptt/mcptt/procedures/sim"
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
 
@@ -22,18 +24,25 @@ type binding struct {
 	Until time.Time `json:"until"`
 }
 
-// A registrar serves REGISTER (RFC 3261 10.3). Whoever de-registers, or lets a
-// registration run out, is logged off.
+// A registrar serves REGISTER (RFC 3261 10.3). Whoever registers afresh is logged
+// on, and whoever de-registers, or lets a registration run out, is logged off.
 type registrar struct {
 	log *slog.Logger
+	// implicit are the groups that each user is affiliated to on logging on (reading 41).
+	implicit map[flows.UserID][]flows.GroupID
 
 	mu       sync.Mutex
 	bindings map[flows.UserID]binding
 	expiry   *time.Timer
 }
 
-func newRegistrar(log *slog.Logger) *registrar {
-	return &registrar{log: log, bindings: map[flows.UserID]binding{}}
+// newRegistrar takes the implicit affiliations from a deployment that has not yet been used.
+func newRegistrar(d *sim.Deployment, log *slog.Logger) *registrar {
+	r := &registrar{log: log, implicit: map[flows.UserID][]flows.GroupID{}, bindings: map[flows.UserID]binding{}}
+	for _, user := range d.Users {
+		r.implicit[user], _ = d.Directory.AffiliatedGroups(context.Background(), user) // Memory does not fail.
+	}
+	return r
 }
 
 func (r *registrar) register(user flows.UserID, request *sipmap.Message, source sipgoadapter.Hop) sipgoadapter.Admission {
@@ -54,7 +63,10 @@ func (r *registrar) register(user flows.UserID, request *sipmap.Message, source 
 			return verdict
 		case seconds > 0:
 			until := time.Now().Add(time.Duration(min(seconds, longestRegistration)) * time.Second)
-			r.bindings[user], verdict.Commands = binding{sipgoadapter.Location{Hop: source, Contact: contact}, until}, nil
+			r.bindings[user] = binding{sipgoadapter.Location{Hop: source, Contact: contact}, until}
+			if !wasBound || contact != bound.Contact { // It is no refresh.
+				verdict.Commands = r.logOn(user)
+			}
 			r.log.Info("registered", "user", user, "hop", source)
 		case wasBound && (contact == "*" || contact == bound.Contact):
 			delete(r.bindings, user)
@@ -66,6 +78,13 @@ func (r *registrar) register(user flows.UserID, request *sipmap.Message, source 
 		verdict.Headers = []sipmap.Header{{Name: "Contact", Value: fmt.Sprintf("<%s>;expires=%.0f", b.Contact, time.Until(b.Until).Seconds())}}
 	}
 	return verdict
+}
+
+func (r *registrar) logOn(user flows.UserID) []procedures.Command {
+	if len(r.implicit[user]) == 0 {
+		return nil
+	}
+	return []procedures.Command{procedures.LoggedOn{User: user, Groups: r.implicit[user]}}
 }
 
 func (r *registrar) locate(user flows.UserID) (sipgoadapter.Location, bool) {

@@ -243,3 +243,27 @@ func TestACancelThatCrossesTheGroupsNameIsConfirmed(t *testing.T) {
 	require.Len(t, confirmed, 1)
 	assert.Equal(t, &flows.PrivateCallCancelResponse{Users: invited}, confirmed[0].Flow)
 }
+
+// Release 18 has no group call to an alias, and so no alias in the flows that end one.
+func TestAWithdrawalThatCrossesTheRefusalOfAnAliasCallIsConfirmed(t *testing.T) {
+	client := must(sipmap.NewEndpoint(sipmap.Config{Party: flows.Client(alice), Profile: flows.Release18}))
+	controller := must(sipmap.NewEndpoint(sipmap.Config{Party: server, Profile: flows.Release18}))
+	send := func(f flows.Flow) *sipmap.Message {
+		return overWire(t, must(client.Encode(flows.Message{To: server, Leg: "leg-1", Flow: f}))[0].Message)
+	}
+	leave := &flows.GroupCallLeaveRequestFromClient{Member: alice, CalledAlias: driver}
+	must(controller.Decode(flows.Client(alice), send(&flows.GroupCallRequestFromClient{Caller: alice, CalledAlias: driver, SDPOffer: offer})))
+	refusal := must(controller.Encode(flows.Message{
+		To: flows.Client(alice), Leg: "leg-1", Flow: &flows.Rejection{}, Cause: flows.Cause{Status: flows.StatusForbidden},
+	}))
+	send(leave)                                                        // CANCEL
+	noDialog, _ := controller.Decode(flows.Client(alice), send(leave)) // BYE, once that has gone unanswered
+
+	var read []flows.Message
+	for _, out := range append(refusal, noDialog.Replies...) {
+		read = append(read, must(client.Decode(server, overWire(t, out.Message))).Flows...)
+	}
+	require.Len(t, read, 2)
+	assert.NoError(t, read[0].Validate())
+	assert.Equal(t, &flows.GroupCallLeaveResponseToClient{Member: alice, CalledAlias: driver}, read[1].Flow)
+}

@@ -2,6 +2,7 @@ package sipmap_test
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -281,10 +282,10 @@ func (n *network) run() {
 	}
 }
 
-const seeds = 150
+var seeds = flag.Uint64("seeds", 150, "how many random runs to make")
 
 func TestMachinesGetWhatWasSent(t *testing.T) {
-	for seed := range uint64(seeds) {
+	for seed := range *seeds {
 		n := newNetwork(t, seed)
 		n.exact = true
 		n.run()
@@ -292,7 +293,7 @@ func TestMachinesGetWhatWasSent(t *testing.T) {
 }
 
 func TestCrossingMessagesLeaveNothing(t *testing.T) {
-	for seed := range uint64(seeds) {
+	for seed := range *seeds {
 		newNetwork(t, seed).run()
 	}
 }

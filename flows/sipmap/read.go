@@ -61,6 +61,9 @@ func (x *situation) fits(t flows.Table, w *signal) bool {
 func (x *situation) published(t flows.Table, w *signal) *item {
 	it := &item{Table: t, Cause: readCause(w), Priority: flows.ResourcePriority(strings.Join(w.Values("Resource-Priority"), ","))}
 	profile := x.profile
+	if x.leg.callsAliasAsGroup() || x.request.callsAliasAsGroup() {
+		profile = flows.Extended // Like its request, what ends such a call cannot do without the alias.
+	}
 	switch f := it.form(); {
 	case f.use == asRelease:
 		x.leg.fill(it)

@@ -141,6 +141,11 @@ func (s *summary) session() session { return forms[s.Table].session }
 // unnamed reports whether a group call has no name yet, being a call to a list.
 func (s *summary) unnamed() bool { return s.Group == "" && s.CalledAlias == "" }
 
+// callsAliasAsGroup reports whether a group call has only an alias for a name.
+func (s *summary) callsAliasAsGroup() bool {
+	return s.session().ofGroup() && s.Group == "" && s.CalledAlias != ""
+}
+
 func (s *summary) fill(it *item) {
 	it.Caller, it.CallerAlias, it.Requester, it.RequesterAlias = s.Caller, s.CallerAlias, s.Caller, s.CallerAlias
 	it.Callee, it.CalledAlias, it.Group, it.Users = s.Callee, s.CalledAlias, s.Group, s.Users

@@ -101,6 +101,7 @@ type Admission struct {
 	Status  flows.Status
 	Headers []sipmap.Header
 	// Commands go to the machine first, as LoggedOff does when a user de-registers.
+	// With a Status, LoggedOn goes after the answer.
 	Commands []procedures.Command
 }
 

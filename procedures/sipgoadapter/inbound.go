@@ -14,6 +14,7 @@ import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/flows/sipmap/siptext"
+	"github.com/mcptt/mcptt/procedures"
 )
 
 const statusLoopDetected flows.Status = 482
@@ -92,8 +93,10 @@ func (a *Adapter) admit(request *sip.Request, m *sipmap.Message, source Hop, d *
 		verdict = a.config.Gate.Admit(m, source)
 	}
 	for _, command := range verdict.Commands {
-		if err := a.do(a.ctx, command); err != nil {
-			a.config.Logger.Warn("the gate's command failed", "error", err)
+		if _, logsOn := command.(procedures.LoggedOn); logsOn && verdict.Status != 0 {
+			defer a.obey(command) // An invitation that it brings must not overtake the answer.
+		} else {
+			a.obey(command)
 		}
 	}
 	sender := verdict.Sender.Canonical()
@@ -225,4 +228,11 @@ func (a *Adapter) giveUp(invite *sipmap.Message, s *served) {
 	}
 	a.decode(s.from, bye(invite.RequestURI, invite.Get("From"), s.acceptedAs), Hop{})
 	a.sendRequest(sipmap.Outgoing{To: s.from, Message: ours}, s.source)
+}
+
+// obey carries out a command of the gate's.
+func (a *Adapter) obey(command procedures.Command) {
+	if err := a.do(a.ctx, command); err != nil {
+		a.config.Logger.Warn("the gate's command failed", "error", err)
+	}
 }
