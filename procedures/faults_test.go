@@ -143,6 +143,9 @@ func TestAnEmergencyGoesOnWithoutAnAliasThatCannotBeVerified(t *testing.T) {
 }
 
 func TestCallsGoOnWhileRedisIsDown(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts a Redis server")
+	}
 	server := redistest.Start(t)
 	client := redis.NewClient(&redis.Options{Addr: server.Addr(), ContextTimeoutEnabled: true, MaxRetries: -1, DialerRetries: 1})
 	defer func() { assert.NoError(t, client.Close()) }()

@@ -56,7 +56,7 @@ func (s *Server) checkPriority(in *input, user *User, at priorityContext) (callR
 	}
 	granted, cause := authoriseInput(in, user, at)
 	if in.route.Peer.Role == flows.RoleServer {
-		granted.AliasAsserted = granted.CallerAlias != s.verified(user.ID, granted.CallerAlias)
+		granted.AliasAsserted = granted.CallerAlias != s.verified(user.ID, granted.CallerAlias) && !s.isOwnAlias(granted.CallerAlias)
 	}
 	return granted, cause
 }

@@ -143,6 +143,10 @@ func (s *Server) isOutsider(g *calledGroup, user flows.UserID, asked priorityReq
 	switch {
 	case asked.cancelsAlertOf == "" && (asked.cancels == Normal || u == nil), u.raisedBy(user):
 		return false
+	case g.target.Alias == "" && c.isRelayed(user):
+		// Alias control does not report those whom it keeps in the call.
+		holder, _ := s.membershipByAlias(g.Members.aliases, c, user)
+		return c.belongsViaAlias(user) && !holder.viaAlias
 	case g.target.Alias == "":
 		return c.hasLapsed(user)
 	case asked.cancelsAlertOf == user && (g.callers.IsZero() || c.belongs(user)):

@@ -7,7 +7,7 @@ import (
 )
 
 // belongs reports whether the user is in the call, or has been and may come back.
-// Like the next two, it takes a call that is nil.
+// Like the next three, it takes a call that is nil.
 func (c *groupCall) belongs(user flows.UserID) bool {
 	if c == nil {
 		return false
@@ -22,6 +22,10 @@ func (c *groupCall) belongsViaAlias(user flows.UserID) bool {
 
 func (c *groupCall) hasLapsed(user flows.UserID) bool {
 	return c != nil && c.index[user] != nil && c.index[user].Lapsed
+}
+
+func (c *groupCall) isRelayed(user flows.UserID) bool {
+	return c != nil && c.index[user] != nil && c.index[user].Relayed
 }
 
 // groups lists those whose affiliated users belong in the call.

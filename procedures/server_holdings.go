@@ -62,6 +62,13 @@ func (s *Server) shownAlias(user flows.UserID, a flows.Alias, asserted bool) flo
 	return s.verified(user, a)
 }
 
+// isOwnAlias reports whether Holdings is sure to know an alias, as it need not a
+// partner system's: the directory has it, at our own alias server.
+func (s *Server) isOwnAlias(a flows.Alias) bool {
+	profile, _ := s.aliasProfile(a)
+	return s.config.Holdings != nil && profile.ID != "" && cmp.Or(profile.Controller, s.config.AliasServer).Equal(s.config.AliasServer)
+}
+
 // heldAmong lists those of the aliases that are active for the user. If there
 // are none and a cause, the server could not find out.
 func (s *Server) heldAmong(user flows.UserID, aliases orderedSet[flows.Alias]) (held []flows.Alias, doubt flows.Cause) {

@@ -173,7 +173,8 @@ func (n *network) deliver() {
 		require.Zero(n.t, m.Defects, n)
 		if n.exact && p.origin != nil && i == len(decoded.Flows)-1 {
 			ignored := cmpopts.IgnoreFields(flows.Message{}, "Call", "Sequence", "Service")
-			if p.message.Status == flows.StatusOK && p.message.Transaction().Method == sipmap.MethodBye {
+			answersBye := p.message.Status == flows.StatusOK && p.message.Transaction().Method == sipmap.MethodBye
+			if answersBye || p.message.Status == flows.StatusRequestTerminated {
 				// It has no body, so its reader names the parties as it knows them.
 				require.Equal(n.t, p.origin.Flow.Table(), m.Flow.Table(), n)
 				p.origin.Flow = m.Flow
