@@ -19,13 +19,15 @@ type relay struct {
 
 	a        *AliasServer
 	upstream *leg // the relay leg
+	// aliasInDoubt is set afresh before the originator is named.
+	aliasInDoubt bool
 }
 
 func (a *AliasServer) startRelay(in *input) {
 	aliases := addressedAliases(in)
 	each, fault := a.holdersOfAll(aliases)
 	r := &relay{KeepOnAliasLoss: a.policyOf(in.target()).KeepOnAliasLoss}
-	r.callHeader = a.newCall(GroupCall, in.target(), in.urgency())
+	r.callHeader = newCallHeader(&a.engine, GroupCall, in.target(), in.urgency())
 	r.ID = cmp.Or(in.message.Call, r.ID)
 	r.Request, r.Aliases, r.AcknowledgeCall = requestIn(in), aliases, in.AcknowledgementRequired
 	r.Request.Offer = media.WithImplicitFloorRequest(in.SDPOffer, false)
@@ -63,21 +65,24 @@ func (a *AliasServer) adoptRelay(r *relay) {
 	}
 }
 
+// originator implements rosterOwner.
 func (r *relay) originator() originator {
+	o := originator{User: r.Request.Caller, Alias: r.Request.CallerAlias}
 	if r.Urgency != Normal {
-		return r.Originator
+		o = r.Originator
 	}
-	return originator{User: r.Request.Caller, Alias: r.Request.CallerAlias}
+	if r.aliasInDoubt {
+		o.Alias = ""
+	}
+	return o
 }
 
-// verifyOriginator drops an alias that call control verified some time ago,
+// verifyOriginator withholds an alias that call control verified some time ago,
 // unless we know that it is still held.
 func (r *relay) verifyOriginator() {
-	if r.Urgency != Normal {
-		r.Originator.Alias = r.a.verified(r.Originator.User, r.Originator.Alias)
-	} else {
-		r.Request.CallerAlias = r.a.verified(r.Request.Caller, r.Request.CallerAlias)
-	}
+	r.aliasInDoubt = false
+	o := r.originator()
+	r.aliasInDoubt = r.a.verified(o.User, o.Alias) == ""
 }
 
 // inviteHolders invites the caller too, if they have been out of the call (reading 17).

@@ -47,7 +47,7 @@ func (r *relay) changeUrgency(in *input) {
 		r.Originator, r.Cancellation = originator{}, cancellation{j.User, j.As, j.Alert, j.TimedOut}
 	} else {
 		request := requestIn(in)
-		r.Originator = originatorOf(&request)
+		r.Originator, r.aliasInDoubt = originatorOf(&request), false
 		r.outdate(in.Caller)
 	}
 	r.tellUrgency(from, false)

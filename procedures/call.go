@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // How many response times a wait for the ring timer adds, at each distance from
@@ -24,7 +23,7 @@ type callHeader struct {
 	Urgency Urgency      `json:"urgency,omitzero"`
 }
 
-func (e *engine) newCall(kind CallKind, target Target, u Urgency) callHeader {
+func newCallHeader(e *engine, kind CallKind, target Target, u Urgency) callHeader {
 	n := e.nextSerial()
 	return callHeader{n, flows.CallID(e.newID(n)), kind, idle, target, u}
 }
@@ -37,17 +36,6 @@ func (h *callHeader) describe(caller flows.UserID, participants []flows.UserID, 
 		Established: h.State == established, Participants: participants, Talker: talker,
 	}
 }
-
-// reportEnd tells the host that a call has ended from the state that it was in.
-func (e *engine) reportEnd(call flows.CallID, was state, cause flows.Cause) {
-	if was == established {
-		e.emit(CallReleased{call, cause})
-	} else {
-		e.emit(CallFailed{call, asFailure(cause)})
-	}
-}
-
-func (t Target) fill(s *elements.Set) { s.Group, s.CalledAlias, s.Callee = t.Group, t.Alias, t.User }
 
 // invalid is the error for a command whose flow is not valid.
 func invalid(err error) error {

@@ -125,7 +125,7 @@ func (c *Client) Aliases() []flows.Alias { return slices.Clone(c.Active) }
 // that request. It outlives the call, until CancelEmergency or CancelAlert succeeds.
 func (c *Client) InEmergency() bool {
 	for _, waiting := range c.requests {
-		if slices.ContainsFunc(waiting, (*request).declaresEmergency) {
+		if slices.ContainsFunc(waiting, declaresEmergency) {
 			return true
 		}
 	}

@@ -60,7 +60,7 @@ func (c *Client) takeInvitation(in *input, kind CallKind) {
 		c.refuse(in, causeBusy)
 		return
 	}
-	call := &clientCall{callHeader: c.newCall(kind, target, in.urgency()), Session: in.message.Call, Acknowledge: in.AcknowledgementRequired}
+	call := &clientCall{callHeader: newCallHeader(&c.engine, kind, target, in.urgency()), Session: in.message.Call, Acknowledge: in.AcknowledgementRequired}
 	call.Request = requestIn(in)
 	call.Request.Offer = ""
 	call.leg = c.offer(call, in.message.Call, in)

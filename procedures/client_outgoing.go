@@ -145,7 +145,7 @@ func (c *Client) dial(d *dialling) error {
 	if err := f.Validate(); err != nil {
 		return invalid(err)
 	}
-	call := &clientCall{callHeader: c.newCall(d.kind, Target{set.Group, set.CalledAlias, set.Callee}, d.Urgency), Request: request}
+	call := &clientCall{callHeader: newCallHeader(&c.engine, d.kind, Target{set.Group, set.CalledAlias, set.Callee}, d.Urgency), Request: request}
 	if call.step(onCall) {
 		c.adopt(call)
 		c.emit(CallStarted{call.ID})

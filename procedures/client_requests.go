@@ -152,7 +152,7 @@ func (c *Client) modifyParticipants(command ModifyParticipants) error {
 	}, call.Urgency)
 }
 
-func (r *request) declaresEmergency() bool {
+func declaresEmergency(r *request) bool {
 	return classes[r.Table].urgency == Emergency || r.Table == flows.TableEmergencyAlertRequest
 }
 
@@ -169,7 +169,7 @@ func (role *clientRole) answered(r *request, in *input, cause flows.Cause) {
 			}
 		}
 	}
-	c.Emergency = c.Emergency || r.declaresEmergency() && cause.Status != flows.StatusForbidden
+	c.Emergency = c.Emergency || declaresEmergency(r) && cause.Status != flows.StatusForbidden
 	if !cause.Refuses() {
 		c.granted(r)
 	}
@@ -181,9 +181,9 @@ func (c *Client) granted(r *request) {
 	t := classes[r.Table]
 	cancelsCall := t.cancels != Normal || r.Table == flows.TablePrivateCallRequestFromClient
 	if r.OwnAlert {
-		c.noteAlert(r.About, r.declaresEmergency())
+		c.noteAlert(r.About, declaresEmergency(r))
 	}
-	if cancelsCall && t.cancels != ImminentPeril || r.OwnAlert && !r.declaresEmergency() {
+	if cancelsCall && t.cancels != ImminentPeril || r.OwnAlert && !declaresEmergency(r) {
 		c.Emergency = false
 	}
 	if t.urgency == Normal && !cancelsCall {

@@ -219,3 +219,24 @@ func serverSet(ids ...flows.ServerID) (orderedSet[flows.ServerID], error) {
 	}
 	return newOrderedSet(ids), nil
 }
+
+// complete fills in the defaults and checks the rest.
+func (c *ServerConfig) complete() error {
+	c.ID, c.AliasServer = cmp.Or(c.ID, DefaultServer), cmp.Or(c.AliasServer, DefaultAliasServer)
+	if _, err := serverSet(c.AliasServer); err != nil {
+		return err
+	}
+	if !resolutionNames.known(c.Resolution) {
+		return fmt.Errorf("unknown %v", c.Resolution)
+	}
+	if c.Profile == flows.Release18 && c.Resolution == ResolveByForward {
+		c.Resolution = ResolveByRedirect
+	}
+	if c.Affiliations == nil && c.Directory != nil {
+		var ok bool
+		if c.Affiliations, ok = c.Directory.(Affiliations); !ok {
+			return errors.New("the Directory records no affiliations: set Affiliations, to a MemoryDirectory if to nothing else")
+		}
+	}
+	return c.Media.Validate()
+}

@@ -244,3 +244,12 @@ func (e *engine) hostFailed(doing string, err error) flows.Cause {
 }
 
 func (e *engine) remember(r route) { e.recent.add(r, e.now, e.Timers.Linger) }
+
+// reportEnd tells the host that a call has ended from the state that it was in.
+func (e *engine) reportEnd(call flows.CallID, was state, cause flows.Cause) {
+	if was == established {
+		e.emit(CallReleased{call, cause})
+	} else {
+		e.emit(CallFailed{call, asFailure(cause)})
+	}
+}

@@ -71,6 +71,11 @@ func (d flakyDirectory) Affiliated(ctx context.Context, id flows.GroupID) ([]flo
 	return all, d.affiliations.err(err)
 }
 
+func (d flakyDirectory) IsAffiliated(ctx context.Context, id flows.GroupID, user flows.UserID) (bool, error) {
+	affiliated, err := d.MemoryDirectory.IsAffiliated(ctx, id, user)
+	return affiliated, d.affiliations.err(err)
+}
+
 func TestAliasControlNeverAnswers(t *testing.T) {
 	eachResolution(t, func(t *testing.T, r procedures.Resolution) {
 		for _, call := range aliasCalls {

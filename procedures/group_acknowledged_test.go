@@ -105,3 +105,10 @@ func TestWhoIsMissingIsToldOnlyWithTheRightAndAfterARejoinToo(t *testing.T) {
 		assert.Equal(t, want, missing(w))
 	}
 }
+
+func TestTheHostIsToldOfAMemberWhoLeavesDuringSetUp(t *testing.T) {
+	w := newWorld(t, setup{Groups: yardWith(procedures.GroupPolicy{Required: procedures.NewMembers(carol)}), Ringing: users{carol}})
+	w.do(alice, callYard)
+	w.do(bob, procedures.HangUp{})
+	assert.Equal(t, bob, only(w, eventsOf[procedures.MediaToDisconnect](w, callControl)).User)
+}

@@ -138,3 +138,16 @@ func TestAChangeInASharedStoreReachesTheCall(t *testing.T) {
 		w.requireCall(alice, bob, carol, dave)
 	})
 }
+
+func TestTheHostIsToldOfNoAliasThatAResponderLacks(t *testing.T) {
+	w := newWorld(t, setup{Groups: plainYard(), Holders: holders{guard: {carol}}, Ringing: users{bob}})
+	w.do(carol, procedures.Bind{Alias: guard, Groups: []flows.GroupID{yard}})
+	w.do(carol, procedures.Deactivate{Aliases: aliases{guard}})
+	w.do(alice, callYard)
+	w.do(bob, procedures.Answer{As: driver})
+	connected := eventsOf[procedures.MediaToConnect](w, callControl)
+	require.Len(t, connected, 3)
+	for _, each := range connected {
+		assert.Empty(t, each.Alias, each.User)
+	}
+}

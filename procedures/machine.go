@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // A Machine is a Client, a Server, an AliasServer or a Node. It is not safe for
@@ -103,4 +104,10 @@ type StateMachine struct {
 // A Transition says that Input leads from one state to another.
 type Transition struct {
 	From, Input, To string
+}
+
+func (t Target) fill(s *elements.Set) { s.Group, s.CalledAlias, s.Callee = t.Group, t.Alias, t.User }
+
+func (o Output) with(more Output) Output {
+	return Output{append(o.Messages, more.Messages...), append(o.Events, more.Events...)}
 }

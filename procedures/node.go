@@ -123,7 +123,3 @@ func (n *Node) settle(ctx context.Context, now time.Time, out Output) Output {
 	out.Messages = slices.Delete(out.Messages, kept, len(out.Messages))
 	return out
 }
-
-func (o Output) with(more Output) Output {
-	return Output{append(o.Messages, more.Messages...), append(o.Events, more.Events...)}
-}

@@ -123,3 +123,36 @@ func TestAPairsEmergencyTimesOut(t *testing.T) {
 	assert.Empty(t, w.server.UrgentStates())
 	assert.Equal(t, procedures.Normal, only(w, w.client(bob).Calls()).Urgency)
 }
+
+func TestAFailedKeyClearsOnlyTheEmergencyOfTheCallThatItEnds(t *testing.T) {
+	upgrade := procedures.Upgrade{Urgency: procedures.Emergency}
+	for name, c := range map[string]struct {
+		asked             options
+		upgrades, hangsUp flows.UserID
+	}{
+		"the callee's upgrade":          {options{}, bob, alice},
+		"the caller's upgrade":          {options{}, alice, alice},
+		"the callee hangs up":           {emergency, "", bob},
+		"the callee is in distress too": {emergency, bob, alice},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, setup{Users: denied(c.hangsUp, procedures.RightCancelEmergency)})
+			if w.do(alice, procedures.CallPrivate{To: bob, CallOptions: c.asked}); c.upgrades != "" {
+				w.do(c.upgrades, upgrade)
+			}
+			w.do(c.hangsUp, procedures.HangUp{Reason: flows.ReasonKeyAuthenticationFailed})
+			assert.Len(t, w.server.UrgentStates(), 1)
+			assert.Equal(t, 1, w.server.Stats().States)
+		})
+	}
+}
+
+func TestWithdrawingACallLeavesTheOtherUsersEmergency(t *testing.T) {
+	w := newWorld(t, setup{Ringing: everyoneElse})
+	w.do(alice, procedures.CallPrivate{To: bob, CallOptions: emergency})
+	w.do(bob, procedures.CallPrivate{To: alice, CallOptions: emergency})
+	w.do(bob, procedures.HangUp{})
+	require.Len(t, w.server.Calls(), 1)
+	w.do(alice, procedures.HangUp{})
+	assert.Len(t, w.server.UrgentStates(), 1)
+}

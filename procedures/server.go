@@ -3,7 +3,6 @@ package procedures
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -33,8 +32,10 @@ type serverState struct {
 	bindings      map[flows.UserID]map[flows.GroupID]flows.Alias
 	// peerGroups are the groups at peers to which a user may have affiliated through us.
 	peerGroups relation[flows.UserID, flows.GroupID]
-	// unscheduled were restored with no time for their renewal, which the next input gives them.
+	// unscheduled were restored with no time for their renewal. The next input brings it on.
 	unscheduled []*aliasSubscription
+	// asserted is a peer's word, in the input at hand, for an alias that we cannot verify.
+	asserted holding
 }
 
 func newServerState() serverState {
@@ -60,35 +61,14 @@ func NewServer(config ServerConfig) (*Server, error) {
 	return s, nil
 }
 
-// complete fills in the defaults and checks the rest.
-func (c *ServerConfig) complete() error {
-	c.ID, c.AliasServer = cmp.Or(c.ID, DefaultServer), cmp.Or(c.AliasServer, DefaultAliasServer)
-	if _, err := serverSet(c.AliasServer); err != nil {
-		return err
-	}
-	if !resolutionNames.known(c.Resolution) {
-		return fmt.Errorf("unknown %v", c.Resolution)
-	}
-	if c.Profile == flows.Release18 && c.Resolution == ResolveByForward {
-		c.Resolution = ResolveByRedirect
-	}
-	if c.Affiliations == nil && c.Directory != nil {
-		var ok bool
-		if c.Affiliations, ok = c.Directory.(Affiliations); !ok {
-			return errors.New("the Directory records no affiliations: set Affiliations, to a MemoryDirectory if to nothing else")
-		}
-	}
-	return c.Media.Validate()
-}
-
 // Party is the server as the sender of its messages.
 func (s *Server) Party() flows.Party { return s.self }
 
 func (s *Server) begin(ctx context.Context, now time.Time) {
 	s.engine.begin(ctx, now)
-	s.lookup = holdingsLookup{}
+	s.lookup, s.asserted = holdingsLookup{}, holding{}
 	for _, sub := range s.unscheduled {
-		s.start(&sub.Refresh, s.Timers.Refresh)
+		s.start(&sub.Refresh, time.Nanosecond)
 	}
 	s.unscheduled = nil
 }

@@ -94,8 +94,11 @@ func (s *Server) changeAffiliation(group flows.GroupID, user flows.UserID, wante
 
 func (s *Server) recordAffiliation(group flows.GroupID, user flows.UserID, wanted bool) (changed bool, _ flows.Cause) {
 	affiliated, cause := s.isAffiliated(group, user)
-	if cause.Refuses() || affiliated == wanted {
+	if cause.Refuses() {
 		return false, cause
+	}
+	if affiliated == wanted {
+		return false, flows.Cause{}
 	}
 	if err := s.config.Affiliations.SetAffiliated(s.ctx, group, user, wanted); err != nil {
 		return false, s.hostFailed("recording an affiliation to "+string(group), err)

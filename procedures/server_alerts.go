@@ -72,7 +72,7 @@ func (s *Server) spreadAlert(in *input, g *calledGroup) {
 		if in.table == flows.TableEmergencyAlertRequest && g.Members.users.has(j.User) {
 			s.changeAffiliation(g.ID, j.User, true)
 		}
-		s.announce(g, in.route, j)
+		s.announce(g, in.route, j, nil)
 	}
 }
 

@@ -34,7 +34,13 @@ func (s *Server) checkSender(in *input) (User, flows.Cause) {
 // to be active for its user. An urgent one goes on without the alias (reading 18,
 // TS 24.379 12.1.2.1 step 8a). A peer has checked its own users.
 func (s *Server) checkPresentedAlias(in *input) flows.Cause {
-	if !in.fromClient() || in.senderAlias() == "" {
+	if in.senderAlias() == "" {
+		return flows.Cause{}
+	}
+	if !in.fromClient() {
+		if !s.isOwnAlias(in.senderAlias()) {
+			s.asserted = holding{in.sender(), in.senderAlias()}
+		}
 		return flows.Cause{}
 	}
 	active, cause := s.holds(in.route.Peer.User(), in.senderAlias())

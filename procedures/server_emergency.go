@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -74,20 +75,31 @@ func (u *urgentState) originator(user flows.UserID) *originator {
 
 func (u *urgentState) raisedBy(user flows.UserID) bool { return u.originator(user) != nil }
 
+// isOwnedBy reports whether a user asks to cancel only what they have raised: the
+// state itself, or their own alert.
+func (u *urgentState) isOwnedBy(user flows.UserID, asked priorityRequest) bool {
+	if asked.cancelsAlertOf == user {
+		return u.raisedBy(user)
+	}
+	return u != nil && u.By == user && asked.cancels != Normal
+}
+
 // latestOriginator is whom invitations and notices name (reading 38), with their
 // alias only while they hold it.
 func (u *urgentState) latestOriginator() originator {
-	o := &u.Originators[len(u.Originators)-1]
+	o := u.Originators[len(u.Originators)-1]
 	o.Alias = u.s.shownAlias(o.User, o.Alias, o.AliasAsserted)
-	return *o
+	return o
 }
 
 // addOriginator records a request for the state's urgency, and reports whether
-// the others have something to learn from it. An outstanding alert stays.
+// the others have something to learn from it. An outstanding alert stays, with its location.
 func (u *urgentState) addOriginator(o originator) (news bool) {
 	news = o.Alert || !u.raisedBy(o.User)
 	if earlier := u.originator(o.User); earlier != nil {
-		o.Alert = o.Alert || earlier.Alert
+		if earlier.Alert {
+			o.Alert, o.Location = true, cmp.Or(o.Location, earlier.Location)
+		}
 		u.Originators = remove(u.Originators, *earlier)
 	}
 	u.Originators = append(u.Originators, o)
@@ -137,17 +149,14 @@ func (s *Server) priorityContext(g *calledGroup, user flows.UserID, asked priori
 
 // isOutsider reports whether a user has no say in what they ask to cancel. On an
 // alias, that takes holding it, being a listed caller or having raised its state
-// (reading 36). Whoever may alert it may also cancel their own alert.
+// (reading 36), which is more than joining in. Whoever may alert it may also cancel
+// their own alert.
 func (s *Server) isOutsider(g *calledGroup, user flows.UserID, asked priorityRequest) bool {
 	u, c := s.groupState(g.target), s.groupCalls[g.target]
 	switch {
-	case asked.cancelsAlertOf == "" && (asked.cancels == Normal || u == nil), u.raisedBy(user):
+	case asked.cancelsAlertOf == "" && (asked.cancels == Normal || u == nil), u.isOwnedBy(user, asked):
 		return false
-	case g.target.Alias == "" && c.isRelayed(user):
-		// Alias control does not report those whom it keeps in the call.
-		holder, _ := s.membershipByAlias(g.Members.aliases, c, user)
-		return c.belongsViaAlias(user) && !holder.viaAlias
-	case g.target.Alias == "":
+	case g.target.Alias == "" && !c.mayHaveLapsed(user):
 		return c.hasLapsed(user)
 	case asked.cancelsAlertOf == user && (g.callers.IsZero() || c.belongs(user)):
 		return false

@@ -53,12 +53,17 @@ func (s *Server) endState(u *urgentState, how cancellation) {
 	s.forgetState(u, how.By)
 	if u.Target.User != "" {
 		u.downgradeCalls()
-	} else if c := s.groupCalls[u.Target]; c != nil {
+		return
+	}
+	c := s.groupCalls[u.Target]
+	if c == nil || c.Kind == ChatCall { // A chat call knows only those who have come to it.
+		j := standalone{Table: urgentTables[u.Urgency].cancel, User: how.By, As: how.As, Target: u.Target, Alert: how.Alert, TimedOut: how.TimedOut}
+		if g, cause := s.lookUpCalled(u.Target); !cause.Refuses() {
+			s.announce(&g, route{}, j, c.concerned())
+		}
+	}
+	if c != nil {
 		c.downgrade(how)
-	} else if g, cause := s.lookUpCalled(u.Target); !cause.Refuses() {
-		s.announce(&g, route{}, standalone{
-			Table: urgentTables[u.Urgency].cancel, User: how.By, As: how.As, Target: u.Target, Alert: how.Alert, TimedOut: how.TimedOut,
-		})
 	}
 }
 
@@ -77,10 +82,13 @@ func (s *Server) reviewUnheard(u *urgentState, cause flows.Cause) {
 	}
 }
 
-// answered takes the outcome of that query. A newer call asks again when it ends.
+// answered takes the outcome of that query. If it failed, an alias that the
+// directory knows keeps its state. A newer call asks again when it ends.
 func (u *urgentState) answered(_ *request, in *input, cause flows.Cause) {
 	u.query = nil
-	if holders, _ := u.s.holdersIn(in, cause); len(holders) > 0 {
+	holders, cause := u.s.holdersIn(in, cause)
+	profile, _ := u.s.aliasProfile(u.Target.Alias)
+	if len(holders) > 0 || cause.Status >= flows.StatusServerError && profile.ID != "" {
 		u.Unheard = false
 	} else if u.Unheard && u.s.groupCalls[u.Target] == nil {
 		u.s.forgetState(u, u.By)

@@ -73,8 +73,7 @@ func (c *groupCall) originator() originator {
 		return c.s.groupState(c.Target).latestOriginator()
 	}
 	r := &c.Request
-	r.CallerAlias = c.s.shownAlias(r.Caller, r.CallerAlias, r.AliasAsserted)
-	return originator{User: r.Caller, Alias: r.CallerAlias}
+	return originator{User: r.Caller, Alias: c.s.shownAlias(r.Caller, r.CallerAlias, r.AliasAsserted)}
 }
 
 // expecting reports whether an invitation is open, or may yet go out.

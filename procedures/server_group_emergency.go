@@ -22,6 +22,9 @@ func (c *groupCall) raise(p *participant, to Urgency, r *callRequest) {
 	if c.Target.Alias == "" || slices.ContainsFunc(c.Participants, func(each *participant) bool { return each.ViaAlias }) {
 		c.noteHeard()
 	}
+	if news && c.relayLeg != nil && c.relayLeg.State == inviting {
+		c.withdrawRelay()
+	}
 	if news {
 		c.outdate(p.User)
 		c.RelayOutdated = c.relayLeg != nil
@@ -69,7 +72,7 @@ func (c *groupCall) noteHeard() {
 
 func (c *groupCall) reportAlert(r *callRequest) {
 	if r.Alert {
-		c.s.emit(AlertChanged{true, r.Caller, r.CallerAlias, c.Target, r.Location})
+		c.s.emit(AlertChanged{true, r.Caller, c.s.shownAlias(r.Caller, r.CallerAlias, r.AliasAsserted), c.Target, r.Location})
 	}
 }
 

@@ -82,12 +82,13 @@ func (c *groupCall) enter(user flows.UserID, viaAlias bool) {
 	if !c.invitable(user) || c.Kind == ChatCall && c.Urgency == Normal || c.State == ended {
 		return
 	}
-	if limit := c.Policy.MaxParticipants; limit > 0 && c.all[requesting]+c.all[invited]+c.all[joined] >= limit {
+	limit := c.Policy.MaxParticipants
+	full := limit > 0 && c.all[requesting]+c.all[invited]+c.all[joined] >= limit
+	p := c.participant(user, c.State == inviting && !full && c.isRequired(user))
+	if p.ViaAlias = viaAlias; full {
 		c.Truncated = true
 		return
 	}
-	p := c.participant(user, c.State == inviting && c.isRequired(user))
-	p.ViaAlias = viaAlias
 	c.noteHeard()
 	c.invite(p)
 }

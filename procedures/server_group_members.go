@@ -1,13 +1,14 @@
 package procedures
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 )
 
 // belongs reports whether the user is in the call, or has been and may come back.
-// Like the next three, it takes a call that is nil.
+// Like the next four, it takes a call that is nil.
 func (c *groupCall) belongs(user flows.UserID) bool {
 	if c == nil {
 		return false
@@ -24,8 +25,32 @@ func (c *groupCall) hasLapsed(user flows.UserID) bool {
 	return c != nil && c.index[user] != nil && c.index[user].Lapsed
 }
 
-func (c *groupCall) isRelayed(user flows.UserID) bool {
-	return c != nil && c.index[user] != nil && c.index[user].Relayed
+// mayHaveLapsed reports whether alias control would keep the user in the call
+// without telling us that they have lost the alias.
+func (c *groupCall) mayHaveLapsed(user flows.UserID) bool {
+	return c.belongsViaAlias(user) && c.index[user].Relayed && c.Policy.KeepOnAliasLoss
+}
+
+// concerned lists those whom the call tells of an emergency: all but the removed.
+func (c *groupCall) concerned() (users []flows.UserID) {
+	if c == nil {
+		return nil
+	}
+	for _, p := range c.Participants {
+		if p.State != removed {
+			users = append(users, p.User)
+		}
+	}
+	return users
+}
+
+// isToldByRelay reports whether alias control passes an alert on to a participant.
+func (c *groupCall) isToldByRelay(user flows.UserID) bool {
+	if c.index[user].ViaAlias {
+		return true
+	}
+	held, _ := c.aliasesHeld(user)
+	return len(held) > 0
 }
 
 // groups lists those whose affiliated users belong in the call.
@@ -38,10 +63,19 @@ func (c *groupCall) groups() []flows.GroupID {
 
 // isAffiliatedUser reports whether a user is known to belong in the call under their own ID.
 func (c *groupCall) isAffiliatedUser(user flows.UserID) bool {
-	return slices.ContainsFunc(c.groups(), func(group flows.GroupID) bool {
-		affiliated, _ := c.s.isAffiliated(group, user)
-		return affiliated
-	})
+	affiliated, _ := c.affiliationOf(user)
+	return affiliated
+}
+
+func (c *groupCall) affiliationOf(user flows.UserID) (_ bool, doubt flows.Cause) {
+	for _, group := range c.groups() {
+		affiliated, cause := c.s.isAffiliated(group, user)
+		if affiliated {
+			return true, flows.Cause{}
+		}
+		doubt = cmp.Or(doubt, cause)
+	}
+	return false, doubt
 }
 
 // aliasesHeld asks the server, where isHolder asks what the call last heard.
@@ -115,13 +149,13 @@ func (c *groupCall) aliasLost(user flows.UserID) {
 		}
 		return
 	}
-	if c.isAffiliatedUser(user) {
-		if p != nil {
-			p.ViaAlias = false
-		}
-		return
+	affiliated, doubt := c.affiliationOf(user)
+	if p != nil && c.Target.Group != "" && !doubt.Refuses() {
+		p.ViaAlias = !affiliated
 	}
 	switch {
+	case affiliated:
+		return
 	case p == nil || !p.ViaAlias:
 	case c.Policy.KeepOnAliasLoss && (p.State == joined || p.State == requesting):
 		p.Lapsed = true

@@ -56,10 +56,9 @@ func (c *groupCall) takeAlias(p *participant, claimed flows.Alias) {
 	}
 }
 
-// shownAlias is the participant's alias, which they keep only while they hold it.
+// shownAlias is the participant's alias, while they are known to hold it.
 func (c *groupCall) shownAlias(p *participant) flows.Alias {
-	p.Alias = c.s.shownAlias(p.User, p.Alias, p.AliasAsserted)
-	return p.Alias
+	return c.s.shownAlias(p.User, p.Alias, p.AliasAsserted)
 }
 
 func (c *groupCall) refused(l *leg, cause flows.Cause, in *input) {

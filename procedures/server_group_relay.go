@@ -59,7 +59,7 @@ func (c *groupCall) relayEstablished(in *input) {
 	c.takeReport(in)
 	// Alias control reports on no one who lost the alias before it heard of the call.
 	for _, p := range c.Participants {
-		if c.State == ended || p.Relayed || !c.isHolder(p.User) {
+		if c.State == ended || p.Relayed || p.AliasAsserted || !c.isHolder(p.User) {
 			continue
 		}
 		if held, doubt := c.aliasesHeld(p.User); len(held) == 0 && !doubt.Refuses() {
@@ -152,6 +152,14 @@ func (c *groupCall) relayRefused(cause flows.Cause, in *input) {
 		c.Failure = cause
 	}
 	c.relayLost()
+}
+
+// withdrawRelay takes the inviting back from alias control, which can be told of no
+// change before a holder has accepted (reading 31).
+func (c *groupCall) withdrawRelay() {
+	c.relayLeg.close(because(reasonReplaced))
+	c.relayLeg, c.RelayPending = nil, 0
+	c.queryAliases()
 }
 
 // relayLost goes on with those who have legs of their own. Late entry is then

@@ -36,7 +36,7 @@ func (s *Server) newGroupCall(in *input, a *admission) flows.Cause {
 	}
 
 	c := &groupCall{Policy: g.Policy, Transient: g.target == Target{}, Criteria: in.Criteria, Subgroups: to.subgroups}
-	c.callHeader = s.newCall(a.kind, g.target, max(a.urgency, s.groupState(g.target).urgency()))
+	c.callHeader = newCallHeader(&s.engine, a.kind, g.target, max(a.urgency, s.groupState(g.target).urgency()))
 	c.Request, c.Aliases, c.AcknowledgeCall = a.request, to.aliases, g.Policy.acknowledged() && a.kind != ChatCall
 	c.startCriteria = startCriteria{g.MinimumAffiliated, g.MustBeAffiliated, newOrderedSet(g.MustBeHeld).list}
 	c.TellMissing = !a.user.Deny.Has(RightMissingMembers)
@@ -61,7 +61,7 @@ func (s *Server) findInvitees(in *input, a *admission) (to invitees, cause flows
 	}
 	to.aliases = g.Members.aliases.list
 	if a.kind == ChatCall && a.urgency == Normal {
-		return to, cause // Nobody is invited.
+		return to, flows.Cause{} // Nobody is invited.
 	}
 	if to.users, cause = s.affiliatedUsers(&g.Group, in.urgent()); !cause.Refuses() && a.kind == GroupBroadcastCall {
 		cause = s.addSubgroups(&to, g.Subgroups)
@@ -112,8 +112,8 @@ func (c *groupCall) begin(in *input, a *admission) {
 	}
 	s.raiseGroup(c.Target, a.urgency, &a.request, &c.Policy)
 	if c.Urgency != Normal {
-		c.EmergencyJoined = c.originator().User != initiator.User
-		initiator.Outdated = c.EmergencyJoined
+		initiator.Outdated = c.originator().User != initiator.User
+		c.EmergencyJoined = initiator.Outdated && c.Urgency == Emergency
 		s.emit(BearerPriorityChanged{c.ID, c.Urgency})
 	}
 	c.reportAlert(&a.request)

@@ -51,7 +51,7 @@ func (c *groupCall) takeUpdate(l *leg, in *input) flows.Cause {
 // the peer has just checked that.
 func (c *groupCall) aliasIn(p *participant, l *leg, in *input) flows.Alias {
 	if l.toPeer() && in.CallerAlias != p.Alias {
-		return ""
+		p.Alias = ""
 	}
 	return c.shownAlias(p)
 }
@@ -72,7 +72,8 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 	if cause = s.checkResourcePriority(in, c.Urgency); cause.Refuses() {
 		return cause
 	}
-	p.Alias, p.Told = c.aliasIn(p, l, in), asked
+	shown := c.aliasIn(p, l, in)
+	p.Told = asked
 	granted.CallerAlias, granted.AliasAsserted = p.Alias, p.AliasAsserted
 	c.raise(p, asked, &granted)
 	takesFloor := granted.RequestsFloor && c.Talker == "" && c.State == established
@@ -84,7 +85,7 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 	c.Target.fill(&set)
 	if in.SDPOffer != "" {
 		set.SDPAnswer = c.answerOffer(in.SDPOffer, media.AnswerOptions{FloorGranted: takesFloor, MaxFloorPriority: user.MaxFloorPriority})
-		s.emit(MediaToConnect{c.ID, p.User, p.Alias, set.SDPAnswer, in.SDPOffer})
+		s.emit(MediaToConnect{c.ID, p.User, shown, set.SDPAnswer, in.SDPOffer})
 	}
 	l.grant(in, &set, warned(c.partialGrant(&granted, asked)))
 	c.notifyPartialGrant(p, l, &granted, asked)
@@ -97,7 +98,7 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 
 // cancel takes a participant's request to end the group's state.
 func (c *groupCall) cancel(p *participant, l *leg, in *input, user *User) flows.Cause {
-	g := calledGroup{target: c.Target}
+	g := calledGroup{Group: Group{Members: Members{}.WithAliases(c.Aliases...)}, target: c.Target}
 	if c.Target.Alias != "" {
 		g, _ = c.s.lookUpCalled(c.Target) // Without its profile, nobody is a listed caller.
 	}

@@ -15,6 +15,11 @@ type holdingsLookup struct {
 	failure flows.Cause
 }
 
+type holding struct {
+	user  flows.UserID
+	alias flows.Alias
+}
+
 // activeAliases asks Holdings, which the server must have.
 func (s *Server) activeAliases(user flows.UserID) ([]flows.Alias, flows.Cause) {
 	if s.lookup.user != user && !s.lookup.failure.Refuses() {
@@ -40,6 +45,10 @@ func (s *Server) holds(user flows.UserID, a flows.Alias) (bool, flows.Cause) {
 		return false, causeServerSilent
 	}
 	return true, flows.Cause{}
+}
+
+func (s *Server) canVerify(a flows.Alias) bool {
+	return s.config.Holdings != nil || s.subscriptions[a] != nil
 }
 
 // verified implements aliasVerifier.
@@ -72,6 +81,9 @@ func (s *Server) isOwnAlias(a flows.Alias) bool {
 // heldAmong lists those of the aliases that are active for the user. If there
 // are none and a cause, the server could not find out.
 func (s *Server) heldAmong(user flows.UserID, aliases orderedSet[flows.Alias]) (held []flows.Alias, doubt flows.Cause) {
+	if s.asserted.user == user && aliases.has(s.asserted.alias) {
+		return []flows.Alias{s.asserted.alias}, flows.Cause{}
+	}
 	candidates := aliases.list
 	if s.config.Holdings != nil && len(candidates) > 1 {
 		candidates, doubt = s.activeAliases(user) // A user has few, and a group may have many.

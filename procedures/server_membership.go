@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -25,7 +26,7 @@ func (s *Server) checkMembership(in *input, g *calledGroup, user flows.UserID) (
 	switch {
 	case g.Disabled:
 		return m, flows.WarningGroupDisabled.Cause()
-	case c != nil && c.Transient && c.belongs(user):
+	case c != nil && c.Transient && c.belongs(user), s.groupState(g.target).isOwnedBy(user, priorityIn(in)):
 		return m, flows.Cause{}
 	case g.target.Group == "":
 		return s.checkAliasCaller(in, g, c, user)
@@ -73,7 +74,7 @@ func (s *Server) membershipOf(g *Group, c *groupCall, user flows.UserID) (member
 // without Holdings also takes the word of alias control, which invited them.
 func (s *Server) membershipByAlias(aliases orderedSet[flows.Alias], c *groupCall, user flows.UserID) (membership, flows.Cause) {
 	held, doubt := s.heldAmong(user, aliases)
-	if len(held) > 0 || s.config.Holdings == nil && c.belongsViaAlias(user) {
+	if len(held) > 0 || s.config.Holdings == nil && c.belongsViaAlias(user) && !c.mayHaveLapsed(user) {
 		return membership{viaAlias: true, aliases: held}, flows.Cause{}
 	}
 	return membership{}, doubt
@@ -116,7 +117,7 @@ func (s *Server) checkAliasCaller(in *input, g *calledGroup, c *groupCall, user 
 	if cancels || rejoins && c == nil || c.belongs(user) && !c.belongsViaAlias(user) {
 		return membership{}, flows.Cause{}
 	}
-	listed, doubt := s.isAmong(user, g.callers)
+	listed, doubt := s.isListedCaller(user, g.callers, in.urgent())
 	if listed {
 		return membership{}, flows.Cause{}
 	}
@@ -137,14 +138,24 @@ func (s *Server) checkAliasCaller(in *input, g *calledGroup, c *groupCall, user 
 	return membership{}, flows.Cause{}
 }
 
+// isListedCaller is isAmong, except that an urgent request may go by who last held
+// the listed aliases.
+func (s *Server) isListedCaller(user flows.UserID, callers Members, urgent bool) (bool, flows.Cause) {
+	listed, doubt := s.isAmong(user, callers)
+	if doubt.Refuses() && urgent {
+		listed = slices.ContainsFunc(callers.aliases.list, func(a flows.Alias) bool { return s.lastNotified(a).has(user) })
+	}
+	return listed, doubt
+}
+
 // checkCallers refuses a private or first-to-answer call to an alias that lists
 // its callers and not this one.
-func (s *Server) checkCallers(a flows.Alias, user flows.UserID) flows.Cause {
+func (s *Server) checkCallers(a flows.Alias, user flows.UserID, urgent bool) flows.Cause {
 	profile, cause := s.aliasProfile(a)
 	if cause.Refuses() || profile.Callers.IsZero() {
 		return cause
 	}
-	if listed, doubt := s.isAmong(user, profile.Callers); !listed {
+	if listed, doubt := s.isListedCaller(user, profile.Callers, urgent); !listed {
 		return cmp.Or(doubt, causeCallerNotListed)
 	}
 	return flows.Cause{}

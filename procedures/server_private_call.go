@@ -19,9 +19,9 @@ type privateCall struct {
 	// says that this put the pair in the emergency state.
 	Asked       Urgency `json:"asked,omitzero"`
 	RaisedState bool    `json:"raised_state,omitempty"`
-	// Unverifiable says that all we can know of the called alias's holders is
-	// what alias control answered: we have neither Holdings nor a subscription.
-	Unverifiable bool `json:"unverifiable,omitempty"`
+	// Holders are those of the called alias as alias control answered. They are kept
+	// where we have no other way to know: neither Holdings nor a subscription.
+	Holders []flows.UserID `json:"holders,omitempty"`
 	callClock
 
 	s       *Server
@@ -80,7 +80,7 @@ func (c *privateCall) accepted(winner *leg, in *input) {
 			l.close(because(flows.ReasonNotSelected))
 		}
 	}
-	c.Request.Offer = ""
+	c.Request.Offer, c.Holders = "", nil
 	c.restartLimit()
 	c.restartHang()
 }
@@ -90,7 +90,7 @@ func (c *privateCall) accepted(winner *leg, in *input) {
 func (c *privateCall) calleeAlias(winner *leg, claimed flows.Alias) flows.Alias {
 	called := c.Target.Alias
 	checkedByAliasControl := !winner.toClient() && claimed == called
-	if checkedByAliasControl || c.Unverifiable || c.s.verified(winner.Member, called) != "" {
+	if checkedByAliasControl || slices.Contains(c.Holders, winner.Member) || c.s.verified(winner.Member, called) != "" {
 		return called
 	}
 	return c.s.verified(winner.Member, claimed)

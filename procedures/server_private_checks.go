@@ -75,5 +75,5 @@ func (s *Server) checkCalledParty(in *input, user *User) flows.Cause {
 	case !allows(user.aliasRule(in.CallerAlias).MayCall, in.CalledAlias):
 		return flows.WarningCalledAliasNotAllowed.Cause()
 	}
-	return s.checkCallers(in.CalledAlias, user.ID)
+	return s.checkCallers(in.CalledAlias, user.ID, in.urgent())
 }

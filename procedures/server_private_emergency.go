@@ -43,9 +43,10 @@ func (u *urgentState) downgradeCalls() {
 	}
 }
 
-// dropUnusedPairState takes back the state of a pair whose emergency call came to nothing.
+// dropUnusedPairState takes back the state of a pair whose emergency call came to nothing,
+// unless the other user has raised it too.
 func (s *Server) dropUnusedPairState(by, with flows.UserID) {
-	if u := s.pairState(by, with); u != nil && len(u.liveCalls()) == 0 {
+	if u := s.pairState(by, with); u != nil && len(u.liveCalls()) == 0 && !u.raisedBy(with) {
 		s.forgetState(u, by)
 	}
 }

@@ -1,6 +1,8 @@
 package procedures
 
 import (
+	"slices"
+
 	"github.com/mcptt/mcptt/alias"
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
@@ -17,7 +19,7 @@ func (s *Server) startPrivate(in *input) {
 		s.refuse(in, cause)
 		return
 	}
-	c := &privateCall{callHeader: s.newCall(kind, Target{Alias: in.CalledAlias, User: in.Callee}, in.urgency())} // step 11
+	c := &privateCall{callHeader: newCallHeader(&s.engine, kind, Target{Alias: in.CalledAlias, User: in.Callee}, in.urgency())} // step 11
 	c.Request, c.Asked = request, c.Urgency
 	c.Request.Offer = in.onward
 	if c.Request.Location.IsZero() && !c.Request.RequestsFloor {
@@ -31,6 +33,8 @@ func (s *Server) startPrivate(in *input) {
 		c.caller.sendNames(flows.TableProgressIndication)
 	}
 	switch { // step 12; an ID routes before an alias (readings 4 and 6)
+	case in.Callee != "" && in.CalledAlias != "" && !s.canVerify(in.CalledAlias) && c.Urgency == Normal:
+		c.reachAlias() // to learn whether the callee holds it
 	case in.Callee != "":
 		c.inviteCallable([]flows.UserID{in.Callee}, c.caller.CalledAlias != "")
 	case len(in.Users) > 0:
@@ -47,7 +51,7 @@ func (c *privateCall) reachAlias() {
 	switch {
 	case cause.Refuses():
 		c.fail(cause)
-	case c.Kind == PrivateCall && s.config.Resolution == ResolveByForward:
+	case c.Kind == PrivateCall && s.config.Resolution == ResolveByForward && c.Target.User == "":
 		if c.beginInviting() {
 			c.invite(controller, c.Target.Alias)
 		}
@@ -59,8 +63,14 @@ func (c *privateCall) reachAlias() {
 // answered takes the holders of the called alias.
 func (c *privateCall) answered(_ *request, in *input, cause flows.Cause) {
 	c.query = nil
-	c.Unverifiable = c.s.config.Holdings == nil && c.s.subscriptions[c.Target.Alias] == nil
 	holders, cause := c.s.holdersIn(in, cause)
+	if !c.s.canVerify(c.Target.Alias) {
+		c.Holders = slices.Clone(holders)
+	}
+	if c.Target.User != "" {
+		c.inviteCallable([]flows.UserID{c.Target.User}, slices.Contains(holders, c.Target.User))
+		return
+	}
 	if cause.Refuses() {
 		c.fail(cause)
 		return

@@ -91,7 +91,7 @@ func (s *Server) completeV1(saved *savedServer) {
 		}
 	}
 	for _, sub := range saved.Subscriptions {
-		if !sub.Refresh.running() && len(s.requests[sub.route]) == 0 {
+		if !sub.Refresh.running() && len(s.requests[sub.route]) == 0 && s.Timers.Refresh != Never {
 			s.unscheduled = append(s.unscheduled, sub)
 		}
 	}
@@ -105,7 +105,10 @@ func (u *urgentState) completeV1(c *groupCall) {
 		}
 		u.Originators = append(u.Originators, o)
 	}
-	u.CallersV1, u.Unheard = nil, c != nil && c.RaisedStateV1
+	if u.CallersV1 = nil; c != nil {
+		u.Unheard = c.RaisedStateV1
+		c.EmergencyJoined = len(u.Originators) > 1 || u.By != c.initiator().User
+	}
 }
 
 func (u *urgentState) attachRequest(r *request) { u.query = r }

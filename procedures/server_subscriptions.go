@@ -68,16 +68,21 @@ func (sub *aliasSubscription) unsubscribe() {
 	sub.route = route{}
 }
 
-// answered sets the time of the next renewal, unless alias control does not know the alias.
+// answered sets the time of the next renewal, which is soon after a failure.
 func (sub *aliasSubscription) answered(_ *request, _ *input, cause flows.Cause) {
+	s := sub.s
 	if deniesAlias(cause) {
-		sub.route = route{}
+		sub.route, cause = route{}, flows.Cause{}
 		sub.setHolders(orderedSet[flows.UserID]{})
 	}
-	if sub.s.subscriptions[sub.Alias] == sub {
-		sub.Stale = cause.Refuses()
-		sub.s.start(&sub.Refresh, sub.s.Timers.Refresh)
+	if s.subscriptions[sub.Alias] != sub {
+		return
 	}
+	wait := s.Timers.Refresh
+	if sub.Stale = cause.Refuses(); sub.Stale && wait != Never {
+		wait = min(wait, s.Timers.Response)
+	}
+	s.start(&sub.Refresh, wait)
 }
 
 // expire renews the subscription by replacing it, which works whether or not
@@ -158,5 +163,10 @@ func (s *Server) noteStatus(user flows.UserID, status flows.AliasStatus) {
 	case status.State == flows.AliasDeactivated && sub != nil:
 		sub.Holders = sub.Holders.except(user)
 		sub.endIfUnused()
+	}
+	for l := s.legsOf[user]; l != nil && status.State == flows.AliasDeactivated; l = l.next {
+		if c, ok := l.owner.(*privateCall); ok && c.Target.Alias == status.Alias {
+			c.Holders = remove(c.Holders, user)
+		}
 	}
 }

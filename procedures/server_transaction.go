@@ -100,18 +100,21 @@ func (s *Server) passRequest(in *input, g *calledGroup) {
 	s.newTransaction(passing, in.route, standaloneIn(in)).ask(g.host(), s.build(in.table, &in.Set))
 }
 
-// announce sends an alert or a cancel to everyone in a group, and then answers
-// its origin. It goes the way that the group's call went, if there is one.
-func (s *Server) announce(g *calledGroup, origin route, j standalone) {
+// announce sends an alert or a cancel to everyone in a group or its call, but for
+// those already told, and then answers its origin. It goes the way that the call
+// went, if there is one.
+func (s *Server) announce(g *calledGroup, origin route, j standalone, told []flows.UserID) {
 	c := s.groupCalls[g.target]
 	if controller, ok := s.soleController(g); ok && (c == nil || c.relayLeg != nil) {
+		s.announceTo(&j, slices.DeleteFunc(c.concerned(), c.isToldByRelay))
 		m := s.newTransaction(passing, origin, j).ask(controller, s.build(j.Table, j.elements()))
 		m.Relay.Resolve, m.Cause = g.toResolve(), j.cause()
 		return
 	}
 	users, _ := s.affiliatedUsers(&g.Group, true)
 	t := s.newTransaction(announcing, origin, j)
-	t.announceTo(users)
+	t.Told = newOrderedSet(told)
+	t.announceTo(slices.Concat(users, c.concerned()))
 	for _, a := range g.Members.aliases.list {
 		controller, cause := s.controller(a)
 		if t.Failure = cmp.Or(t.Failure, cause); !cause.Refuses() {

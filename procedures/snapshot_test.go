@@ -73,6 +73,8 @@ func TestVersion1SnapshotsOpenAndTheirCallsGoOn(t *testing.T) {
 	assert.True(t, w.client(alice).InEmergency())
 	w.do(bob, procedures.Answer{})
 	w.requireOutcome(dave, "200")
+	w.wait(time.Millisecond)
+	assert.NotEmpty(t, flowsTo[*flows.SubscribeFunctionalAliasRequest](w, aliasServer), "the subscriptions are renewed")
 	w.wait(time.Minute)
 	w.requireOutcome(alice, "200/111")
 	assert.Equal(t, "504", code(eventAt[procedures.RequestCompleted](w, bob).Cause))
@@ -83,6 +85,22 @@ func TestVersion1SnapshotsOpenAndTheirCallsGoOn(t *testing.T) {
 	require.NoError(t, node.Restore(kept("node")))
 	assert.Equal(t, 2, node.Stats().Calls)
 	assert.Equal(t, flows.Client(bob), askNode(t, node, carol).To)
+}
+
+// Alice has called the yard, whose calls end with their initiator. Carol has left,
+// and Bob has upgraded with an alert.
+func TestAVersion1EmergencyKeepsItsOriginator(t *testing.T) {
+	w := newWorld(t, setup{Groups: yardOf(procedures.Group{Members: procedures.NewMembers(alice, bob, carol, dave)})})
+	require.NoError(t, w.server.Restore(must(os.ReadFile("testdata/snapshots-v1/server-emergency.json"))(t)))
+	for _, user := range (users{carol, dave}) {
+		w.host(func(id flows.CallID) procedures.Command { return procedures.InviteMember{Call: id, User: user} })
+	}
+	assert.Equal(t, users{dave}, w.invited())
+	invitation := flowTo[*flows.EmergencyGroupCallRequest](w, dave)
+	assert.Equal(t, bob, invitation.Caller)
+	assert.Equal(t, flows.Some(true), invitation.Alert)
+	w.command(callControl, procedures.LoggedOff{User: alice})
+	w.requireCall(bob, dave)
 }
 
 func TestABadSnapshotIsRefusedAndChangesNothing(t *testing.T) {

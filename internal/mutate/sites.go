@@ -123,13 +123,16 @@ func (f *finder) visit(node ast.Node) bool {
 var refusal = regexp.MustCompile(
 	`^(return .*\b(cause[A-Z]\w*|Cause\(\)|forbidden\(|unauthorised\(|withStatus\()|return (.*, )?cause$|.*\.(refuse|deny)\(|.* = forbidden\()`)
 
+// tableStep matches a condition that only asks a transition table, whose rows are sites themselves.
+var tableStep = regexp.MustCompile(`\.(step\w*|takeRequest)\(`)
+
 // guard adds each condition under which a body refuses, or drops a message by its sequence number.
 func (f *finder) guard(body []ast.Stmt, conditions ...ast.Expr) {
 	refuses := slices.ContainsFunc(body, func(s ast.Stmt) bool { return refusal.MatchString(f.text(s)) })
 	for _, condition := range conditions {
 		if or, ok := condition.(*ast.BinaryExpr); ok && or.Op == token.LOR {
 			f.guard(body, or.X, or.Y)
-		} else if text := f.text(condition); refuses && !strings.Contains(text, ".step") || strings.Contains(text, "sequence <=") {
+		} else if text := f.text(condition); refuses && !tableStep.MatchString(text) || strings.Contains(text, "sequence <=") {
 			f.add(check, condition, condition, "false")
 		}
 	}

@@ -55,12 +55,14 @@ func TestReferenceScenarios(t *testing.T) {
 	if dir == "" {
 		t.Skip("MCPTT_REFERENCE_DIR is unset")
 	}
-	eachScenario(t, filepath.Join(dir, "scenarios", "*", "*.yaml"), func(t *testing.T, _ string, s *sim.Scenario) {
-		for _, s.Wire = range []bool{false, true} {
-			trace := run(t, s)
-			assert.NoError(t, trace.Err(), "wire: %v\n%s", s.Wire, text(t, trace))
-		}
-	})
+	for _, folder := range []string{"scenarios/*", "acceptance/rights"} {
+		eachScenario(t, filepath.Join(dir, folder, "*.yaml"), func(t *testing.T, _ string, s *sim.Scenario) {
+			for _, s.Wire = range []bool{false, true} {
+				trace := run(t, s)
+				assert.NoError(t, trace.Err(), "wire: %v\n%s", s.Wire, text(t, trace))
+			}
+		})
+	}
 }
 
 // Stop a scenario at any moment, restore every machine, the directory and the

@@ -75,3 +75,14 @@ ad-hoc-calls: false
 users: [ines, omar]
 steps: [{user: ines, do: call-group, users: [omar]}]
 expect: {sequence: [{to: ines, warning: 186}], calls: []}
+---
+title: Joining in someone's emergency gives no right to cancel it
+users: [ines, omar, sofia]
+aliases: {police: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-group, alias: police, priority: emergency, alert: true}
+  - {at: 1s, user: sofia, do: call-group, alias: police}
+  - {at: 2s, user: sofia, do: cancel-emergency}
+  - {at: 3s, user: sofia, do: upgrade, priority: emergency}
+  - {at: 4s, user: sofia, do: cancel-emergency}
+expect: {emergencies: [police]}

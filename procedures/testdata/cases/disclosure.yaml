@@ -123,3 +123,21 @@ steps:
   - {at: 1s, user: ines, do: deactivate, alias: pilot}
   - {at: 2s, user: ines, do: call-group, group: depot}
 expect: {never: [{from: server, has: [caller_alias]}], calls: [[ines, omar]]}
+---
+title: Without Holdings, alias control is asked whether a redirected callee holds the alias
+holdings: false
+resolution: redirect
+users: {ines: {}, omar: {}}
+aliases: {driver: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-private, alias: driver}
+expect: {sequence: [{to: omar, elements: {called_alias: driver}}]}
+---
+title: Without Holdings, a callee who gives up the alias while ringing is not shown under it
+holdings: false
+users: {ines: {}, omar: {after: 3s}}
+aliases: {driver: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-first, alias: driver}
+  - {at: 1s, user: omar, do: deactivate, alias: driver}
+expect: {never: [{to: ines, name: MCPTT first-to-answer call response, has: [called_alias]}]}

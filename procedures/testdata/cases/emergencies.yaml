@@ -166,3 +166,31 @@ expect:
   sequence: [{to: omar, reason: emergency ended}, {to: omar, table: 10.6.2.2.2}]
   never: [{table: 10.6.2.2.9}]
   calls: [[ines]]
+---
+title: An imminent peril that stands does not lift the start criteria
+users: {ines: {}, omar: {}, petra: {}}
+groups: {depot: {members: [ines, omar, petra], unaffiliated: [petra], must-be-affiliated: [petra]}}
+steps:
+  - {user: ines, do: call-group, group: depot, priority: imminent-peril}
+  - {at: 1s, user: omar, do: call-group, group: depot}
+expect: {calls: []}
+---
+title: The end of a chat group's emergency reaches members who are not in its call
+users: [ines, omar, petra]
+groups: {depot: {members: [ines, omar, petra], chat: true}}
+steps:
+  - {user: ines, do: join-chat, group: depot, priority: emergency}
+  - {at: 1s, user: omar, do: hang-up}
+  - {at: 1s, user: petra, do: hang-up}
+  - {at: 2s, user: ines, do: hang-up}
+  - {at: 3s, user: omar, do: join-chat, group: depot}
+  - {at: 4s, user: omar, do: cancel-emergency}
+expect: {sequence: [{to: ines, table: 10.6.2.2.2}]}
+---
+title: A member whom the limit kept out hears of an emergency
+users: [ines, omar, petra]
+groups: {depot: {members: [ines, omar, petra], max-participants: 2}}
+steps:
+  - {user: ines, do: call-group, group: depot}
+  - {at: 1s, user: omar, do: upgrade, priority: emergency, alert: true}
+expect: {sequence: [{to: petra, table: 10.6.2.2.1}]}

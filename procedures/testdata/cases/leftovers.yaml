@@ -63,3 +63,25 @@ expect:
     - {to: ines, status: 504}
     - {to: omar, table: 10.7.2.1.5a, lacks: [caller_alias]}
     - {to: omar, table: 10.7.2.1.5a, elements: {caller_alias: pilot}}
+---
+title: A renewal that fails is soon tried again
+holdings: false
+users: [ines, omar, petra]
+aliases: {driver: {}, police: {holders: [omar], callers: [driver]}}
+steps:
+  - {user: ines, do: activate, alias: driver}
+  - {at: 59s, do: partition, parties: [alias-server]}
+  - {at: 61s, do: heal}
+  - {at: 100s, user: ines, do: call-group, alias: police, as: driver, priority: emergency}
+  - {at: 101s, user: ines, do: alert, alias: police, as: driver}
+  - {at: 102s, user: ines, do: call-private, alias: police, as: driver, priority: emergency}
+expect: {never: [{to: ines, status: 504}]}
+---
+title: An alias that the directory knows keeps its emergency while the store is down
+users: {ines: {}, omar: {answer: silent}}
+aliases: {police: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-group, alias: police, priority: emergency}
+  - {at: 1s, do: fail, what: store}
+  - {at: 2s, user: ines, do: hang-up}
+expect: {emergencies: [police]}

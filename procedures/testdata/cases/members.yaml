@@ -164,3 +164,71 @@ expect:
   never: [{to: petra, not-after: 2s, not-before: 1s, table: 10.6.2.2.9, elements: {group: border}}]
   count: [{to: petra, table: 10.6.2.2.9, not-before: 2s, times: 2}, {to: petra, table: 10.6.2.2.9, times: 2}]
   calls: [[ines, omar, petra], [ines, omar, petra], [ines, omar]]
+---
+title: Without Holdings, a former holder whom alias control keeps has no say in the emergency
+resolution: forward
+holdings: false
+users: [ines, omar, petra]
+aliases: {driver: {holders: [omar, petra], callers: [ines], keep-on-alias-loss: true}}
+steps:
+  - {user: ines, do: call-group, alias: driver, priority: emergency}
+  - {at: 1s, user: omar, do: deactivate, alias: driver}
+  - {at: 2s, user: omar, do: cancel-emergency}
+expect: {emergencies: [driver]}
+---
+title: Nor may they call the alias and so come back
+holdings: false
+users: [ines, omar, petra]
+aliases: {driver: {holders: [omar, petra], callers: [ines], keep-on-alias-loss: true}}
+steps:
+  - {user: ines, do: call-group, alias: driver}
+  - {at: 1s, user: omar, do: deactivate, alias: driver}
+  - {at: 2s, user: omar, do: call-group, alias: driver}
+  - {at: 3s, user: omar, do: hang-up}
+  - {at: 4s, user: omar, do: rejoin, alias: driver}
+expect: {calls: [[ines, petra]]}
+---
+title: A holder who loses the alias while ringing is out, and may call the open alias like anyone
+users: {ines: {}, omar: {}, petra: {answer: silent}}
+aliases: {crew: {holders: [omar, petra]}}
+steps:
+  - {user: ines, do: call-group, alias: crew}
+  - {at: 1s, user: petra, do: deactivate, alias: crew}
+  - {at: 2s, user: petra, do: rejoin, alias: crew}
+  - {at: 3s, user: petra, do: call-group, alias: crew}
+expect: {sequence: [{to: petra, status: 403}, {to: petra, warning: 123}], calls: [[ines, omar, petra]]}
+---
+title: A member who de-affiliates while ringing is invited again on affiliating
+users: {ines: {}, omar: {}, petra: {answer: silent}}
+groups: {depot: {members: [ines, omar, petra]}}
+steps:
+  - {user: ines, do: call-group, group: depot}
+  - {at: 1s, user: petra, do: deaffiliate, group: depot}
+  - {at: 2s, user: petra, do: affiliate, group: depot}
+expect: {count: [{to: petra, table: 10.6.2.2.9, times: 2}]}
+---
+title: Someone who logs off is out of an ad hoc call
+users: [ines, omar, petra]
+steps:
+  - {user: ines, do: call-adhoc, users: [omar, petra]}
+  - {at: 1s, user: petra, do: log-off}
+expect: {calls: [[ines, omar]]}
+---
+title: A caller who has left a forwarded call is taken in again as a new holder
+resolution: forward
+users: [ines, omar, petra]
+aliases: {crew: {holders: [omar]}}
+steps:
+  - {user: ines, do: call-group, alias: crew}
+  - {at: 1s, user: petra, do: call-group, alias: crew}
+  - {at: 2s, user: petra, do: hang-up}
+  - {at: 3s, user: petra, do: activate, alias: crew}
+expect: {calls: [[ines, omar, petra]]}
+---
+title: A call goes on without a member who leaves during its set-up
+users: {ines: {}, omar: {}, petra: {after: 3s}}
+groups: {depot: {members: [ines, omar, petra], required: [petra]}}
+steps:
+  - {user: ines, do: call-group, group: depot}
+  - {at: 1s, user: omar, do: hang-up}
+expect: {calls: [[ines, petra]]}

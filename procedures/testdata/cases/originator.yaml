@@ -90,3 +90,56 @@ steps:
   - {at: 3s, user: petra, do: affiliate, group: depot}
 expect:
   sequence: [{to: petra, table: 10.6.2.2.1, elements: {caller: omar, caller_alias: medic, alert: true}, has: [location]}]
+---
+title: An emergency that joins a forwarded call before anyone has accepted reaches the holders at once
+resolution: forward
+users: {ines: {}, omar: {answer: silent}, sofia: {answer: decline}, petra: {answer: silent}, ravi: {location: {lat: 1, lon: 2}}}
+aliases: {police: {holders: [omar, sofia]}}
+until: 60s
+steps:
+  - {user: ines, do: call-group, alias: police}
+  - {at: 1s, user: ravi, do: call-group, alias: police, priority: emergency, alert: true}
+  - {at: 2s, user: petra, do: activate, alias: police}
+expect: {sequence: [{to: sofia, table: 10.6.2.2.1, not-after: 2s}], never: [{to: petra, table: 10.6.2.2.9}]}
+---
+title: A store that fails for a moment does not cost the user in distress their alias
+users: [ines, omar, petra, ravi]
+aliases: {driver: {holders: [ines]}}
+groups: {depot: {members: [ines, omar, petra, ravi], unaffiliated: [petra, ravi]}}
+steps:
+  - {user: ines, do: call-group, group: depot, as: driver, priority: emergency, floor: true}
+  - {at: 1s, do: fail, what: store}
+  - {at: 2s, user: petra, do: affiliate, group: depot}
+  - {at: 3s, do: recover, what: store}
+  - {at: 4s, user: ravi, do: affiliate, group: depot}
+expect: {sequence: [{to: ravi, table: 10.6.2.2.1, elements: {caller_alias: driver}}]}
+---
+title: An alert that stands keeps its location
+users: {ines: {location: {lat: 1, lon: 2}}, omar: {}, petra: {}, ravi: {}}
+groups: {depot: {members: [ines, omar, petra, ravi], unaffiliated: [ravi]}}
+steps:
+  - {user: ines, do: call-group, group: depot, priority: emergency, alert: true}
+  - {at: 1s, user: ines, do: hang-up}
+  - {at: 2s, user: ines, do: call-group, group: depot, priority: emergency}
+  - {at: 4s, user: ravi, do: affiliate, group: depot}
+expect: {sequence: [{to: ravi, table: 10.6.2.2.1, has: [location]}]}
+---
+title: A subgroup hears of an alert's cancel, and its member cancels their emergency after the call
+users: [ines, omar, petra, ravi]
+groups: {region: {members: [ines, omar], subgroups: [shed]}, shed: {members: [petra, ravi]}}
+steps:
+  - {user: ines, do: call-group, group: region, group-broadcast: true}
+  - {at: 3s, user: petra, do: upgrade, priority: emergency, alert: true}
+  - {at: 4s, user: petra, do: cancel-alert, group: region}
+  - {at: 7s, user: ines, do: release}
+  - {at: 8s, user: petra, do: cancel-emergency, group: region}
+expect: {sequence: [{to: ravi, name: MC service emergency alert cancel request}], emergencies: []}
+---
+title: The caller of an alias hears of an alert's cancel
+users: [ines, omar, petra]
+aliases: {police: {holders: [omar, petra]}}
+steps:
+  - {user: ines, do: call-group, alias: police}
+  - {at: 3s, user: petra, do: upgrade, priority: emergency, alert: true}
+  - {at: 4s, user: petra, do: cancel-alert, alias: police}
+expect: {sequence: [{to: ines, name: MC service emergency alert cancel request}]}

@@ -1,4 +1,4 @@
-# A group at a peer. TestAPeerTakesOurWordForItsUsers has the rights that only we know.
+# Groups at a peer.
 title: A refused alert is taken out of a call and an upgrade on their way to a peer, and the user is told
 servers: [west]
 users: {ines: {deny: [alert]}, omar: {}}
@@ -27,3 +27,25 @@ expect:
   count: [{to: ines, status: 403, times: 4}]
   never: [{from: server, to: west, table: 10.6.2.2.1}, {to: west, table: 10.6.2.2.2}, {to: west, has: [cancel_group_emergency]}]
   emergencies: [border]
+---
+title: A peer's word for its user's alias bars them
+holdings: false
+servers: [west]
+users: {ines: {server: west}, omar: {}}
+aliases: {trainee: {}}
+groups: {depot: {members: [ines, omar], may-not-initiate: [trainee]}}
+steps:
+  - {user: ines, do: activate, alias: trainee}
+  - {at: 1s, user: ines, do: call-group, group: depot, as: trainee}
+expect: {calls: []}
+---
+title: It also makes them a member
+holdings: false
+servers: [west]
+users: {ines: {server: west}, omar: {}}
+aliases: {driver: {}}
+groups: {depot: {members: [driver, omar]}}
+steps:
+  - {user: ines, do: activate, alias: driver}
+  - {at: 1s, user: ines, do: call-group, group: depot, as: driver, priority: emergency}
+expect: {calls: [[ines, omar]]}
