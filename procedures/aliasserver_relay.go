@@ -160,7 +160,8 @@ func (r *relay) accepted(l *leg, in *input) {
 		report.Invited = r.invitedToAcknowledge()
 		r.upstream.accept(set, flows.Cause{}, report)
 	} else {
-		r.upstream.send(classes[r.upstream.Opening].response, set).Relay = report
+		m := r.upstream.send(classes[r.upstream.Opening].response, set)
+		m.Sequence, m.Relay = r.upstream.nextSequence(), report
 	}
 	if p.lags(r.Urgency) {
 		r.verifyOriginator()

@@ -37,7 +37,7 @@ func TestAliasControlCannotUpgradeForSomeoneWhoIsNotOnItsLeg(t *testing.T) {
 	} {
 		w := newWorld(t, setup{Holders: twoDrivers})
 		w.do(alice, c.call)
-		w.inject(flows.Message{From: aliasServer, To: callControl, Leg: w.lastBetween(callControl, aliasServer, c.opening).Leg, Sequence: 1, Flow: c.update})
+		w.inject(flows.Message{From: aliasServer, To: callControl, Leg: w.lastBetween(callControl, aliasServer, c.opening).Leg, Sequence: 9, Flow: c.update})
 		assert.Equal(t, "403", w.refusalTo(aliasServer))
 		assert.Empty(t, w.server.UrgentStates())
 	}
@@ -110,4 +110,14 @@ func TestAForeignAliasServersNotFoundIsAnAliasThatNobodyHolds(t *testing.T) {
 	w.held[0].Cause = flows.Cause{Status: flows.StatusNotFound}
 	w.letGo()
 	w.requireOutcome(alice, "403/145")
+}
+
+func TestALateDuplicateOfAnAcceptanceBringsNobodyBack(t *testing.T) {
+	w := newWorld(t, setup{Holders: holders{driver: {bob, carol, dave}}})
+	w.do(alice, procedures.CallGroup{Alias: driver})
+	reports := slices.DeleteFunc(slices.Clone(w.sent), func(m flows.Message) bool { return m.From != aliasServer || m.To != callControl })
+	w.do(bob, procedures.HangUp{})
+	w.do(carol, procedures.HangUp{})
+	w.inject(reports...)
+	w.requireCall(alice, dave)
 }

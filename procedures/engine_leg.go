@@ -185,10 +185,14 @@ func (l *leg) pass(t flows.Table, in *input) bool {
 
 // update sends a request on an established leg.
 func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency) *flows.Message {
-	l.Sent++
 	m := l.send(t, s)
-	m.Sequence, m.ResourcePriority = l.Sent, l.e.Priorities.of(urgency)
+	m.Sequence, m.ResourcePriority = l.nextSequence(), l.e.Priorities.of(urgency)
 	return m
+}
+
+func (l *leg) nextSequence() uint32 {
+	l.Sent++
+	return l.Sent
 }
 
 // accept answers an offered leg with the response made of s, which the caller
@@ -203,7 +207,9 @@ func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) {
 		s.Member, s.MemberAlias = "", "" // These tables name a responder only on the way to the server.
 	}
 	m := l.e.grant(l.route, l.Opening, s)
-	m.Call, m.Cause, m.Relay = l.Call, cause, report
+	if m.Call, m.Cause, m.Relay = l.Call, cause, report; l.Relay {
+		m.Sequence = l.nextSequence()
+	}
 }
 
 // refuse ends an offered leg.

@@ -151,3 +151,11 @@ func TestTheHostIsToldOfNoAliasThatAResponderLacks(t *testing.T) {
 		assert.Empty(t, each.Alias, each.User)
 	}
 }
+
+func TestTheHostIsToldOfNoLostAliasWithAnAlert(t *testing.T) {
+	w := newWorld(t, setup{Groups: plainYard(), Holders: holders{guard: {alice}}})
+	w.do(alice, procedures.CallGroup{Group: yard, CallOptions: options{As: guard}})
+	w.do(alice, procedures.Deactivate{Aliases: aliases{guard}})
+	w.do(alice, procedures.Upgrade{Urgency: procedures.Emergency, Alert: true})
+	assert.Empty(t, only(w, eventsOf[procedures.AlertChanged](w, callControl)).Alias)
+}

@@ -78,12 +78,14 @@ func TestStandAloneRequestRefusals(t *testing.T) {
 		return setup{Groups: plainYard(), Users: denied(alice, rights), Holders: holders{guard: {alice}, driver: {bob}}}
 	}
 	takeOver := lacking(procedures.RightTakeOver)
+	takeOver.AliasServer = func(c *procedures.AliasServerConfig) { c.Directory = nil } // It would refuse too.
 	takeOver.Aliases = []alias.Definition{{Alias: guard}, {Alias: driver, Limit: 1, TakeOver: true}}
 	testDeniedRequests(t, map[string]deniedRequest{
-		"alert without the right":        {want: "403", request: alertYard, setup: lacking(procedures.RightAlert)},
-		"alert on no group":              {want: "404/113", request: alertYard},
-		"alert on a preconfigured group": {want: "403/168", request: alertYard, setup: setup{Groups: yardOf(procedures.Group{PreconfiguredOnly: true})}},
-		"alert to an alias nobody holds": {want: "403/145", request: alertDriver},
+		"alert without the right":           {want: "403", request: alertYard, setup: lacking(procedures.RightAlert)},
+		"alert to a user without the right": {want: "403", request: procedures.RaiseAlert{User: bob}, setup: lacking(procedures.RightAlert)},
+		"alert on no group":                 {want: "404/113", request: alertYard},
+		"alert on a preconfigured group":    {want: "403/168", request: alertYard, setup: setup{Groups: yardOf(procedures.Group{PreconfiguredOnly: true})}},
+		"alert to an alias nobody holds":    {want: "403/145", request: alertDriver},
 		"alert to an alias in Release 18": {
 			want: "403", request: alertDriver,
 			setup: setup{Holders: twoDrivers, Server: func(c *procedures.ServerConfig) { c.Profile = flows.Release18 }},

@@ -14,13 +14,13 @@ type startCriteria struct {
 	MustBeHeld        []flows.Alias  `json:"must_be_held,omitempty"`
 }
 
-func (s *startCriteria) empty() bool {
+func (s *startCriteria) noStartCriteria() bool {
 	return s.MinimumAffiliated+len(s.MustBeAffiliated)+len(s.MustBeHeld) == 0
 }
 
 // hasStartCriteria reports whether any apply. An emergency does without them.
 func (c *groupCall) hasStartCriteria() bool {
-	return c.Urgency != Emergency && !c.EmergencyJoined && !c.startCriteria.empty()
+	return c.Urgency != Emergency && !c.EmergencyJoined && !c.noStartCriteria()
 }
 
 // meetsStartCriteria judges those who were found, and the initiator.

@@ -15,7 +15,7 @@ func (c *groupCall) forwardable() bool {
 	required := c.Policy.Required.aliases
 	allOrNoneRequired := required.IsZero() || !slices.ContainsFunc(c.Aliases, func(a flows.Alias) bool { return !required.has(a) })
 	return len(c.Aliases) > 0 && len(c.Subgroups) == 0 && c.Kind != ChatCall && allOrNoneRequired &&
-		c.startCriteria.empty() && c.Policy.MaxParticipants == 0 && c.originator().User == c.Request.Caller
+		c.noStartCriteria() && c.Policy.MaxParticipants == 0 && c.originator().User == c.Request.Caller
 }
 
 // forward hands the call to alias control, which invites the holders and
@@ -76,6 +76,11 @@ func (c *groupCall) takeReport(in *input) {
 		c.review()
 		return
 	}
+	if sequence := in.message.Sequence; sequence != 0 && sequence <= c.relayLeg.Received {
+		c.s.discard(in, ErrDuplicate) // It would bring back a holder who has since left.
+		return
+	}
+	c.relayLeg.Received = max(c.relayLeg.Received, in.message.Sequence)
 	pending := max(in.message.Relay.Pending, 0)
 	if in.refuses() && c.relayLeg.State == established {
 		pending = min(pending, c.RelayPending) // A report that was held back has an old count.

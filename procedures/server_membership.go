@@ -152,10 +152,10 @@ func (s *Server) isListedCaller(user flows.UserID, callers Members, urgent bool)
 // its callers and not this one.
 func (s *Server) checkCallers(a flows.Alias, user flows.UserID, urgent bool) flows.Cause {
 	profile, cause := s.aliasProfile(a)
-	if cause.Refuses() || profile.Callers.IsZero() {
+	if cause.Refuses() {
 		return cause
 	}
-	if listed, doubt := s.isListedCaller(user, profile.Callers, urgent); !listed {
+	if listed, doubt := s.isListedCaller(user, profile.Callers, urgent); !listed && !profile.Callers.IsZero() {
 		return cmp.Or(doubt, causeCallerNotListed)
 	}
 	return flows.Cause{}

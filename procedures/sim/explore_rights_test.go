@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"context"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -58,10 +59,10 @@ steps: [{user: ines, do: call-group, alias: pilot}, {at: 1s, user: omar, do: dea
 			faultyServer(deafToLosses), sim.Belonging},
 		"alias invented": {"{aliases: {pilot: {}}, " + privateCall[1:], faultyServer(inventsAnAlias), sim.HeldAliases},
 		"hidden location shown": {`
-users: {ines: {deny: [share-location], location: [48.1, 11.5]}, omar: {}}
+users: {ines: {deny: [share-location], location: {lat: 48.1, lon: 11.5}}, omar: {}}
 groups: {depot: {members: [ines, omar]}}
 steps: [{user: ines, do: alert, group: depot}]`, forgetsRestrictions, sim.PrivateLocation},
-		"state kept": {privateCall, sim.Roles{Server: func(c procedures.ServerConfig) (procedures.Machine, error) {
+		"state kept": {strings.Replace(privateCall, "}]}", "}, {at: 1s, user: ines, do: hang-up}]}", 1), sim.Roles{Server: func(c procedures.ServerConfig) (procedures.Machine, error) {
 			server, err := procedures.NewServer(c)
 			return stateKeeper{server}, err
 		}}, sim.NothingLeft},

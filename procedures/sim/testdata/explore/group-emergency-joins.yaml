@@ -1,4 +1,4 @@
-users: {ines: {}, omar: {deny: [share-location], location: [48.1, 11.5]}}
+users: {ines: {}, omar: {deny: [share-location], location: {lat: 48.1, lon: 11.5}}}
 groups: {ward: {members: [ines, omar]}}
 steps:
   - {user: ines, do: call-group, group: ward}
