@@ -10,6 +10,8 @@ type calledGroup struct {
 	target Target
 	// callers may call an alias; if there are none, anyone may.
 	callers Members
+	// recalled says that its document could not be fetched, and its call stands in.
+	recalled bool
 }
 
 // lookUpCalled finds what a request is addressed to. The group of a call to a
@@ -20,13 +22,25 @@ func (s *Server) lookUpCalled(t Target) (calledGroup, flows.Cause) {
 	}
 	if t.Group == "" {
 		profile, cause := s.aliasProfile(t.Alias)
-		return calledGroup{Group{Members: Members{}.WithAliases(t.Alias), Policy: profile.Policy}, t, profile.Callers}, cause
+		return calledGroup{Group{Members: Members{}.WithAliases(t.Alias), Policy: profile.Policy}, t, profile.Callers, false}, cause
 	}
 	group, cause := s.group(t.Group)
 	if group.Host.Equal(flows.ServerID(s.self.ID)) {
 		group.Host = ""
 	}
 	return calledGroup{Group: group, target: t}, cause
+}
+
+// calledBy is lookUpCalled for a request. An urgent one from a user who belongs in
+// the ongoing call does without a directory that is down.
+func (s *Server) calledBy(in *input, user flows.UserID) (calledGroup, flows.Cause) {
+	g, cause := s.lookUpCalled(in.target())
+	c := s.groupCalls[in.target()]
+	if cause.Status < flows.StatusServerError || !in.urgent() || !c.belongs(user) {
+		return g, cause
+	}
+	known := Group{ID: c.Target.Group, Members: Members{}.WithAliases(c.Aliases...), Chat: c.Kind == ChatCall, Policy: c.Policy}
+	return calledGroup{Group: known, target: c.Target, recalled: true}, flows.Cause{}
 }
 
 func (g *calledGroup) host() flows.Party { return flows.Server(g.Host.Canonical()) }

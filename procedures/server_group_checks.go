@@ -105,7 +105,7 @@ func (s *Server) findCalled(in *input, a *admission) (cause flows.Cause) {
 		a.group.Policy = s.config.Temporary
 	default:
 		a.ongoing = s.groupCalls[in.target()]
-		a.group, cause = s.lookUpCalled(in.target())
+		a.group, cause = s.calledBy(in, a.user.ID)
 	}
 	return cause
 }

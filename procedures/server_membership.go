@@ -28,6 +28,8 @@ func (s *Server) checkMembership(in *input, g *calledGroup, user flows.UserID) (
 		return m, flows.WarningGroupDisabled.Cause()
 	case c != nil && c.Transient && c.belongs(user), s.groupState(g.target).isOwnedBy(user, priorityIn(in)):
 		return m, flows.Cause{}
+	case g.recalled:
+		return membership{viaAlias: c.belongsViaAlias(user)}, flows.Cause{}
 	case g.target.Group == "":
 		return s.checkAliasCaller(in, g, c, user)
 	case g.Members.users.has(user) && !needsAffiliation(in):
@@ -180,7 +182,7 @@ func (s *Server) checkMemberRequest(in *input) (user User, g calledGroup, cause 
 	if user, cause = s.checkSender(in); cause.Refuses() {
 		return user, g, cause
 	}
-	if g, cause = s.lookUpCalled(in.target()); cause.Refuses() {
+	if g, cause = s.calledBy(in, user.ID); cause.Refuses() {
 		return user, g, cause
 	}
 	if g.Host != "" {

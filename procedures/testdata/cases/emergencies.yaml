@@ -194,3 +194,34 @@ steps:
   - {user: ines, do: call-group, group: depot}
   - {at: 1s, user: omar, do: upgrade, priority: emergency, alert: true}
 expect: {sequence: [{to: petra, table: 10.6.2.2.1}]}
+---
+title: With the directory down, those who belong in a call can alert it and come back in an emergency
+users: [ines, omar, petra, ravi]
+groups: {depot: {members: [ines, omar, petra]}}
+steps:
+  - {user: ines, do: call-group, group: depot}
+  - {at: 1s, user: petra, do: hang-up}
+  - {at: 2s, do: fail, what: directory}
+  - {at: 3s, user: omar, do: alert, group: depot}
+  - {at: 4s, user: petra, do: rejoin, group: depot}
+  - {at: 5s, user: ravi, do: call-group, group: depot, priority: emergency}
+  - {at: 6s, user: petra, do: call-group, group: depot, priority: emergency}
+expect:
+  sequence: [{to: petra, table: 23.280/10.10.1.1A.1}, {to: petra, status: 500}, {to: ravi, status: 500}]
+  calls: [[ines, omar, petra]]
+  emergencies: [depot]
+---
+title: The same holds for the call to an alias
+users: [ines, omar, petra, ravi]
+aliases: {crew: {holders: [omar, petra], callers: [ines]}}
+steps:
+  - {user: ines, do: call-group, alias: crew}
+  - {at: 1s, user: petra, do: hang-up}
+  - {at: 2s, do: fail, what: directory}
+  - {at: 3s, user: omar, do: alert, alias: crew}
+  - {at: 5s, user: ravi, do: call-group, alias: crew, priority: emergency}
+  - {at: 6s, user: petra, do: call-group, alias: crew, priority: emergency}
+expect:
+  sequence: [{to: ines, table: 23.280/10.10.1.1A.1}, {to: ravi, status: 500}]
+  calls: [[ines, omar, petra]]
+  emergencies: [crew]
