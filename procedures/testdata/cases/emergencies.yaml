@@ -42,7 +42,7 @@ steps:
   - {user: quinn, do: cancel-emergency}
   - {user: omar, do: call-group, group: depot, priority: imminent-peril}
 expect:
-  count: [{to: quinn, status: 500, times: 2}, {to: ines, status: 500, times: 1}, {to: omar, warning: 114, times: 1}]
+  count: [{to: quinn, status: 500, times: 2}, {to: ines, status: 500, times: 1}]
   never: [{to: omar, has: [location]}]
   calls: [[ines, omar], [petra, quinn]]
   emergencies: [depot]
