@@ -118,6 +118,7 @@ func TestRefusalsDuringACall(t *testing.T) {
 		"imminent peril at emergency priority": {
 			want: "403", call: callYard, request: procedures.Upgrade{Urgency: procedures.ImminentPeril}, setup: inYard, change: claimEmergencyPriority,
 		},
+		"alert cancel, group unknown":     {want: "500/114", call: callYard, request: procedures.CancelAlert{Group: yard}, setup: inYard, fail: groupsDown},
 		"cancel, profile unknown":         {want: "500", call: distress, request: cancel, setup: inYard, fail: usersDown},
 		"private cancel, profile unknown": {want: "500", call: procedures.CallPrivate{To: bob, CallOptions: emergency}, request: cancel, fail: usersDown},
 		"imminent peril cancelled during an emergency": {want: "403", call: distress, request: cancel, setup: inYard, change: func(m *flows.Message) {
@@ -240,6 +241,13 @@ func TestAChatJoinerWhoCannotBeAffiliatedIsRefused(t *testing.T) {
 	w.do(bob, procedures.JoinChat{Group: yard})
 	w.do(alice, procedures.JoinChat{Group: yard})
 	assert.Equal(t, []string{"500", "500"}, w.outcomes(alice))
+}
+
+func TestACallDoesNotStandInForAGroupDocumentThatCanBeRead(t *testing.T) {
+	w := newWorld(t, setup{Groups: plainYard()})
+	w.do(alice, callYard)
+	w.directory.PutGroup(yardOf(procedures.Group{Disabled: true})[0])
+	assert.Equal(t, "403/115", code(w.ask(alice, procedures.RaiseAlert{Group: yard}).Cause))
 }
 
 func TestAUserMayQueryTheirOwnAliasesWithoutTheRight(t *testing.T) {
