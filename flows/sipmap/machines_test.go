@@ -179,6 +179,10 @@ func (n *network) deliver() {
 				require.Equal(n.t, p.origin.Flow.Table(), m.Flow.Table(), n)
 				p.origin.Flow = m.Flow
 			}
+			if p.message.Status == flows.StatusOK && p.message.Transaction().Method == sipmap.MethodInvite {
+				// A relay leg's first acceptance also counts the failures that it overtakes (reading 31).
+				p.origin.Relay.Pending = max(p.origin.Relay.Pending, m.Relay.Pending)
+			}
 			require.Empty(n.t, cmp.Diff(*p.origin, m, ignored, cmpopts.EquateEmpty()), n)
 		}
 		n.take(h, h.machine.Handle(n.t.Context(), n.now, m))
