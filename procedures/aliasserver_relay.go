@@ -157,7 +157,9 @@ func (r *relay) accepted(l *leg, in *input) {
 	set, report := r.about(p), flows.Relay{Pending: r.all[invited]}
 	set.SDPAnswer, set.Acknowledged, set.Result = in.SDPAnswer, in.Acknowledged, flows.Success
 	if r.upstream.State == offered {
-		report.Invited = r.invitedToAcknowledge()
+		if r.AcknowledgeCall {
+			report.Invited = r.notRemoved()
+		}
 		r.upstream.accept(set, flows.Cause{}, report)
 	} else {
 		m := r.upstream.send(classes[r.upstream.Opening].response, set)
@@ -167,19 +169,6 @@ func (r *relay) accepted(l *leg, in *input) {
 		r.verifyOriginator()
 		r.inform(p)
 	}
-}
-
-// invitedToAcknowledge lists everyone who was invited to an acknowledged call.
-func (r *relay) invitedToAcknowledge() (users []flows.UserID) {
-	if !r.AcknowledgeCall {
-		return nil
-	}
-	for _, p := range r.Participants {
-		if p.State != removed {
-			users = append(users, p.User)
-		}
-	}
-	return users
 }
 
 func (r *relay) refused(l *leg, cause flows.Cause, _ *input) {

@@ -106,6 +106,19 @@ func (r *roster) invitable(user flows.UserID) bool {
 	return p == nil || participantTransitions.allows(p.State, onInvite)
 }
 
+// notRemoved lists those who are in the call, or could be.
+func (r *roster) notRemoved() (users []flows.UserID) {
+	for _, p := range r.Participants {
+		if p.State != removed {
+			users = append(users, p.User)
+		}
+	}
+	return users
+}
+
+// seatsTaken counts those who are present.
+func (r *roster) seatsTaken() int { return r.all[requesting] + r.all[invited] + r.all[joined] }
+
 // invitation writes the elements of the call's invitations.
 func (r *roster) invitation(s *elements.Set) {
 	r.Request.fill(s, r.Urgency)

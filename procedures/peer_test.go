@@ -59,15 +59,7 @@ func TestNothingThatWeRefuseGoesToAPeer(t *testing.T) {
 			w, parts := failingWorld(t, yardAtPeer(r.setup))
 			host := w.addHost()
 			require.NoError(t, host.SetAffiliated(t.Context(), yard, alice, true))
-			if r.call != nil {
-				w.do(alice, r.call)
-				w.requireOutcome(alice, "200")
-			}
-			m := configured(w.request(alice, r.request), r.change)
-			if w.forget(); r.fail != nil {
-				r.fail(parts)
-			}
-			w.inject(m)
+			w.inject(r.prepare(w, parts))
 			assert.Equal(t, r.want, code(only(w, w.sent).Cause))
 		})
 	}

@@ -50,18 +50,26 @@ func (w *world) refusalTo(p flows.Party) string {
 	return code(only(w, slices.DeleteFunc(slices.Clone(w.sent), func(m flows.Message) bool { return m.To != p || !m.Cause.Refuses() })).Cause)
 }
 
+// prepare makes the call, starts the outage, and returns the request undelivered.
+func (r deniedRequest) prepare(w *world, parts *outages) flows.Message {
+	w.t.Helper()
+	if r.call != nil {
+		w.do(alice, r.call)
+		w.requireOutcome(alice, "200")
+	}
+	m := configured(w.request(alice, r.request), r.change)
+	if w.forget(); r.fail != nil {
+		r.fail(parts)
+	}
+	return m
+}
+
 func testDeniedRequests(t *testing.T, all map[string]deniedRequest) {
 	for name, r := range all {
 		t.Run(name, func(t *testing.T) {
 			w, parts := failingWorld(t, r.setup)
-			if r.call != nil {
-				w.do(alice, r.call)
-				w.requireOutcome(alice, "200")
-			}
-			m, states := configured(w.request(alice, r.request), r.change), w.server.UrgentStates()
-			if w.forget(); r.fail != nil {
-				r.fail(parts)
-			}
+			m := r.prepare(w, parts)
+			states := w.server.UrgentStates()
 			w.inject(m)
 			assert.Equal(t, r.want, w.refusalTo(flows.Client(alice)))
 			assert.Equal(t, states, w.server.UrgentStates())

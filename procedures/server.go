@@ -18,6 +18,8 @@ type Server struct {
 	serverState
 	// lookup is the latest answer of Holdings, and holds for one input.
 	lookup holdingsLookup
+	// asserted is a peer's word, in the input at hand, for an alias that we cannot verify.
+	asserted holding
 }
 
 // serverState is the part of a Server that Restore replaces.
@@ -34,8 +36,6 @@ type serverState struct {
 	peerGroups relation[flows.UserID, flows.GroupID]
 	// unscheduled were restored with no time for their renewal. The next input brings it on.
 	unscheduled []*aliasSubscription
-	// asserted is a peer's word, in the input at hand, for an alias that we cannot verify.
-	asserted holding
 }
 
 func newServerState() serverState {

@@ -10,7 +10,7 @@ type calledGroup struct {
 	target Target
 	// callers may call an alias; if there are none, anyone may.
 	callers Members
-	// recalled says that its document could not be fetched, and its call stands in.
+	// recalled says that its call stands in for its document.
 	recalled bool
 }
 
@@ -39,8 +39,13 @@ func (s *Server) calledBy(in *input, user flows.UserID) (calledGroup, flows.Caus
 	if cause.Status < flows.StatusServerError || !in.urgent() || !c.belongs(user) {
 		return g, cause
 	}
+	return c.recalledGroup(), flows.Cause{}
+}
+
+// recalledGroup is what the call knows of its group.
+func (c *groupCall) recalledGroup() calledGroup {
 	known := Group{ID: c.Target.Group, Members: Members{}.WithAliases(c.Aliases...), Chat: c.Kind == ChatCall, Policy: c.Policy}
-	return calledGroup{Group: known, target: c.Target, recalled: true}, flows.Cause{}
+	return calledGroup{Group: known, target: c.Target, recalled: true}
 }
 
 func (g *calledGroup) host() flows.Party { return flows.Server(g.Host.Canonical()) }

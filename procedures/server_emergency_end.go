@@ -87,8 +87,12 @@ func (s *Server) reviewUnheard(u *urgentState, cause flows.Cause) {
 func (u *urgentState) answered(_ *request, in *input, cause flows.Cause) {
 	u.query = nil
 	holders, cause := u.s.holdersIn(in, cause)
-	profile, _ := u.s.aliasProfile(u.Target.Alias)
-	if len(holders) > 0 || cause.Status >= flows.StatusServerError && profile.ID != "" {
+	exists := len(holders) > 0
+	if cause.Status >= flows.StatusServerError {
+		profile, _ := u.s.aliasProfile(u.Target.Alias)
+		exists = profile.ID != ""
+	}
+	if exists {
 		u.Unheard = false
 	} else if u.Unheard && u.s.groupCalls[u.Target] == nil {
 		u.s.forgetState(u, u.By)

@@ -118,7 +118,7 @@ func (c *groupCall) modify(l *leg, in *input, user *User) flows.Cause {
 // room once leaving have left.
 func (c *groupCall) seatable(users, leaving []flows.UserID) []flows.UserID {
 	present := func(id flows.UserID) bool { return c.index[id] != nil && c.index[id].present() }
-	free := c.Policy.MaxParticipants - c.all[requesting] - c.all[invited] - c.all[joined]
+	free := c.Policy.MaxParticipants - c.seatsTaken()
 	for _, id := range leaving {
 		if present(id) {
 			free++

@@ -22,10 +22,10 @@ func (c *groupCall) raise(p *participant, to Urgency, r *callRequest) {
 	if c.Target.Alias == "" || slices.ContainsFunc(c.Participants, func(each *participant) bool { return each.ViaAlias }) {
 		c.noteHeard()
 	}
-	if news && c.relayLeg != nil && c.relayLeg.State == inviting {
-		c.withdrawRelay()
-	}
 	if news {
+		if c.relayLeg != nil && c.relayLeg.State == inviting {
+			c.withdrawRelay()
+		}
 		c.outdate(p.User)
 		c.RelayOutdated = c.relayLeg != nil
 	}

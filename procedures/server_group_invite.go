@@ -40,15 +40,16 @@ func (c *groupCall) answered(r *request, in *input, cause flows.Cause) {
 	}
 }
 
-// needsAllInvitees reports whether nobody can be invited before everybody is known.
-func (c *groupCall) needsAllInvitees() bool {
-	return c.hasStartCriteria() || c.Policy.MaxParticipants > 0
+// holdsInvitationsBack reports whether everybody must be known before anybody is
+// invited, and some are not yet.
+func (c *groupCall) holdsInvitationsBack() bool {
+	return len(c.queries) > 0 && (c.hasStartCriteria() || c.Policy.MaxParticipants > 0)
 }
 
 // inviteWaiting invites those who have been found: the required first, and up
 // to the participant limit.
 func (c *groupCall) inviteWaiting() {
-	if c.needsAllInvitees() && len(c.queries) > 0 {
+	if c.holdsInvitationsBack() {
 		return
 	}
 	found, byID := slices.Concat(c.Waiting, c.WaitingHolders), len(c.Waiting)
@@ -83,7 +84,7 @@ func (c *groupCall) enter(user flows.UserID, viaAlias bool) {
 		return
 	}
 	limit := c.Policy.MaxParticipants
-	full := limit > 0 && c.all[requesting]+c.all[invited]+c.all[joined] >= limit
+	full := limit > 0 && c.seatsTaken() >= limit
 	p := c.participant(user, c.State == inviting && !full && c.isRequired(user))
 	if p.ViaAlias = viaAlias; full {
 		c.Truncated = true

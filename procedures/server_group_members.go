@@ -31,17 +31,12 @@ func (c *groupCall) mayHaveLapsed(user flows.UserID) bool {
 	return c.belongsViaAlias(user) && c.index[user].Relayed && c.Policy.KeepOnAliasLoss
 }
 
-// concerned lists those whom the call tells of an emergency: all but the removed.
-func (c *groupCall) concerned() (users []flows.UserID) {
+// concerned lists those whom the call tells of an emergency.
+func (c *groupCall) concerned() []flows.UserID {
 	if c == nil {
 		return nil
 	}
-	for _, p := range c.Participants {
-		if p.State != removed {
-			users = append(users, p.User)
-		}
-	}
-	return users
+	return c.notRemoved()
 }
 
 // isToldByRelay reports whether alias control passes an alert on to a participant.
@@ -120,7 +115,7 @@ func (c *groupCall) holdersChanged(a flows.Alias, holders orderedSet[flows.UserI
 }
 
 func (c *groupCall) inviteHolders(users []flows.UserID) {
-	if c.needsAllInvitees() && len(c.queries) > 0 {
+	if c.holdsInvitationsBack() {
 		c.WaitingHolders = append(c.WaitingHolders, users...)
 		return
 	}

@@ -98,7 +98,7 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 
 // cancel takes a participant's request to end the group's state.
 func (c *groupCall) cancel(p *participant, l *leg, in *input, user *User) flows.Cause {
-	g := calledGroup{Group: Group{Members: Members{}.WithAliases(c.Aliases...)}, target: c.Target}
+	g := c.recalledGroup()
 	if c.Target.Alias != "" {
 		g, _ = c.s.lookUpCalled(c.Target) // Without its profile, nobody is a listed caller.
 	}

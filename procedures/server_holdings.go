@@ -74,8 +74,11 @@ func (s *Server) shownAlias(user flows.UserID, a flows.Alias, asserted bool) flo
 // isOwnAlias reports whether Holdings is sure to know an alias, as it need not a
 // partner system's: the directory has it, at our own alias server.
 func (s *Server) isOwnAlias(a flows.Alias) bool {
+	if s.config.Holdings == nil {
+		return false
+	}
 	profile, _ := s.aliasProfile(a)
-	return s.config.Holdings != nil && profile.ID != "" && cmp.Or(profile.Controller, s.config.AliasServer).Equal(s.config.AliasServer)
+	return profile.ID != "" && cmp.Or(profile.Controller, s.config.AliasServer).Equal(s.config.AliasServer)
 }
 
 // heldAmong lists those of the aliases that are active for the user. If there
@@ -117,6 +120,16 @@ func (s *Server) lastNotified(a flows.Alias) orderedSet[flows.UserID] {
 		return sub.Holders
 	}
 	return orderedSet[flows.UserID]{}
+}
+
+// lastHeld finds the first of the aliases whose last notification had the user.
+func (s *Server) lastHeld(user flows.UserID, aliases orderedSet[flows.Alias]) (flows.Alias, bool) {
+	for _, a := range aliases.list {
+		if s.lastNotified(a).has(user) {
+			return a, true
+		}
+	}
+	return "", false
 }
 
 // controller is the alias server of an alias.

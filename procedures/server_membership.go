@@ -2,7 +2,6 @@ package procedures
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -103,10 +102,8 @@ func (s *Server) lastKnownMembership(g *calledGroup, c *groupCall, user flows.Us
 	if c.belongs(user) {
 		return membership{viaAlias: c.belongsViaAlias(user)}, flows.Cause{}
 	}
-	for _, a := range g.Members.aliases.list {
-		if s.lastNotified(a).has(user) {
-			return membership{viaAlias: true, aliases: []flows.Alias{a}}, flows.Cause{}
-		}
+	if a, found := s.lastHeld(user, g.Members.aliases); found {
+		return membership{viaAlias: true, aliases: []flows.Alias{a}}, flows.Cause{}
 	}
 	return membership{}, failure
 }
@@ -145,7 +142,7 @@ func (s *Server) checkAliasCaller(in *input, g *calledGroup, c *groupCall, user 
 func (s *Server) isListedCaller(user flows.UserID, callers Members, urgent bool) (bool, flows.Cause) {
 	listed, doubt := s.isAmong(user, callers)
 	if doubt.Refuses() && urgent {
-		listed = slices.ContainsFunc(callers.aliases.list, func(a flows.Alias) bool { return s.lastNotified(a).has(user) })
+		_, listed = s.lastHeld(user, callers.aliases)
 	}
 	return listed, doubt
 }

@@ -151,21 +151,31 @@ func (s *Server) unfollow(c *groupCall) {
 // noteStatus notes a change of alias that went through this server, where the
 // server has no Holdings to ask.
 func (s *Server) noteStatus(user flows.UserID, status flows.AliasStatus) {
-	switch sub := s.subscriptions[status.Alias]; {
+	switch {
 	case s.config.Holdings != nil:
 	case status.State == flows.AliasActivated:
-		sub = s.subscription(status.Alias)
-		sub.Verifies, sub.Holders = true, sub.Holders.with(user)
-		if sub.Stale && sub.Refresh.running() { // Alias control is back.
-			s.timers.stop(&sub.Refresh)
-			sub.expire(nil)
-		}
-	case status.State == flows.AliasDeactivated && sub != nil:
+		s.noteActivation(user, status.Alias)
+	case status.State == flows.AliasDeactivated:
+		s.noteDeactivation(user, status.Alias)
+	}
+}
+
+func (s *Server) noteActivation(user flows.UserID, a flows.Alias) {
+	sub := s.subscription(a)
+	sub.Verifies, sub.Holders = true, sub.Holders.with(user)
+	if sub.Stale && sub.Refresh.running() { // Alias control is back.
+		s.timers.stop(&sub.Refresh)
+		sub.expire(nil)
+	}
+}
+
+func (s *Server) noteDeactivation(user flows.UserID, a flows.Alias) {
+	if sub := s.subscriptions[a]; sub != nil {
 		sub.Holders = sub.Holders.except(user)
 		sub.endIfUnused()
 	}
-	for l := s.legsOf[user]; l != nil && status.State == flows.AliasDeactivated; l = l.next {
-		if c, ok := l.owner.(*privateCall); ok && c.Target.Alias == status.Alias {
+	for l := s.legsOf[user]; l != nil; l = l.next {
+		if c, ok := l.owner.(*privateCall); ok && c.Target.Alias == a {
 			c.Holders = remove(c.Holders, user)
 		}
 	}

@@ -299,8 +299,8 @@ func (s *space) give(w *world, party int, in stimulus) error {
 	}
 	for _, h := range r.lapsed {
 		w.lapsed = append(w.lapsed, s.holdingID(h))
-		slices.Sort(w.lapsed)
 	}
+	slices.Sort(w.lapsed)
 	s.misshown = append(s.misshown, s.checkShown(party, &r.effect, func(h holding) bool { return slices.Contains(w.lapsed, s.holdingID(h)) })...)
 	s.found, s.refusals = append(s.found, r.violations...), append(s.refusals, r.refusal)
 	if s.observe != nil {
