@@ -5,9 +5,10 @@ package flows
 import "github.com/mcptt/mcptt/internal/tables"
 
 // AdHocGroupCallRequestFromClient is the ad hoc group call request of TS
-// 23.379 clause 10.19.2.1. It travels from a client. Without a group ID the
-// server assigns one. A call that follows an ad hoc emergency alert has the
-// group ID, and neither list nor criteria.
+// 23.379 clause 10.19.2.1. It travels from a client; the library also lets
+// it travel between servers. Without a group ID the server assigns one. A
+// call that follows an ad hoc emergency alert has the group ID, and neither
+// list nor criteria.
 //
 // Its rules:
 //   - At most one of ID list and criteria may be present (published).
@@ -86,8 +87,8 @@ func (f *AdHocGroupCallRequestFromClient) inspect() inspection {
 }
 
 // AdHocGroupCallRequestReturn is the ad hoc group call request return of TS
-// 23.379 clause 10.19.2.2. It travels to a client. It may come before the
-// final response.
+// 23.379 clause 10.19.2.2. It travels to a client; the library also lets it
+// travel between servers. It may come before the final response.
 //
 // Its rules:
 //   - Group ID must be present on success (published).
@@ -263,7 +264,8 @@ func (f *AdHocGroupCallRequestToClient) inspect() inspection {
 }
 
 // AdHocGroupCallResponseToClient is the ad hoc group call response of TS
-// 23.379 clause 10.19.2.5. It travels to a client.
+// 23.379 clause 10.19.2.5. It travels to a client; the library also lets it
+// travel between servers.
 //
 // Its rules:
 //   - SDP answer must be present on success (published).
@@ -458,7 +460,8 @@ func (f *AdHocGroupCallReleaseResponse) inspect() inspection {
 }
 
 // AdHocGroupCallNotify is the ad hoc group call notify of TS 23.379 clause
-// 10.19.2.10. It travels to a client.
+// 10.19.2.10. It travels to a client; the library also lets it travel
+// between servers.
 type AdHocGroupCallNotify struct {
 	// Member is the participant concerned. Mandatory (published).
 	Member UserID `json:"member,omitzero"`
@@ -494,7 +497,7 @@ func (f *AdHocGroupCallNotify) inspect() inspection {
 
 // ModifyAdHocGroupCallParticipantsRequest is the modify ad hoc group call
 // participants request of TS 23.379 clause 10.19.2.11. It travels from a
-// client.
+// client; the library also lets it travel between servers.
 //
 // Its rules:
 //   - At least one of list of users to add and list of users to remove must
@@ -541,7 +544,7 @@ func (f *ModifyAdHocGroupCallParticipantsRequest) inspect() inspection {
 
 // ModifyAdHocGroupCallParticipantsResponse is the modify ad hoc group call
 // participants response of TS 23.379 clause 10.19.2.12. It travels to a
-// client.
+// client; the library also lets it travel between servers.
 type ModifyAdHocGroupCallParticipantsResponse struct {
 	// Requester is the user who makes the request. Mandatory (published).
 	Requester UserID `json:"requester,omitzero"`

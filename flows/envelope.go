@@ -2,6 +2,8 @@ package flows
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -39,6 +41,12 @@ func (m Message) ValidateFor(p Profile) error {
 	}
 	if !m.Relay.IsZero() {
 		in.relay(m.Relay)
+	}
+	if m.Details != nil {
+		in.details(m.Details)
+	}
+	if int(m.SessionTimer.Refresher) >= len(refresherNames) {
+		in.report(RuleValue, "the refresher must be requester or responder", "session_timer")
 	}
 	return in.verdict(p)
 }
@@ -103,5 +111,29 @@ func (in *inspection) relay(r Relay) {
 	inspectEntries(in, place{key: "relay", phrase: "invited users"}, r.Invited)
 	if r.Pending < 0 {
 		in.report(RuleValue, fmt.Sprintf("pending invitations must not be negative; they are %d", r.Pending), "relay")
+	}
+}
+
+func (in *inspection) details(d *Details) {
+	const key = "details"
+	if d.Addressee != "" {
+		in.uri(place{key: key, phrase: "addressee"}, string(d.Addressee))
+	}
+	if d.AlertOwner != "" {
+		in.uri(place{key: key, phrase: "alert owner"}, string(d.AlertOwner))
+	}
+	in.token(key, string(d.Session))
+	in.token(key, string(d.ClientID))
+	if !slices.Contains([]SessionType{"", SessionChat, SessionAdHoc, SessionFirstToAnswer}, d.SessionType) {
+		in.report(RuleValue, fmt.Sprintf("session type %s is unknown", quote(string(d.SessionType))), key)
+	}
+	if d.Commencement != "" && !slices.Contains(tables.Commencement.Values(), string(d.Commencement)) {
+		in.report(RuleValue, fmt.Sprintf("commencement mode %s is unknown", quote(string(d.Commencement))), key)
+	}
+	if priority, _ := d.RequestedPriority.Get(); priority < 0 {
+		in.report(RuleValue, fmt.Sprintf("requested priority must not be negative; it is %d", priority), key)
+	}
+	if at, _ := d.Location.Get(); !(math.Abs(at.Latitude) <= 90 && math.Abs(at.Longitude) <= 180) {
+		in.report(RuleValue, fmt.Sprintf("location %v, %v is not on the Earth", at.Latitude, at.Longitude), key)
 	}
 }

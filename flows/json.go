@@ -64,6 +64,8 @@ type messageJSON[T, E any] struct {
 	ResourcePriority ResourcePriority `json:"resource_priority,omitzero"`
 	Defects          Defects          `json:"defects,omitzero"`
 	Relay            Relay            `json:"relay,omitzero"`
+	Details          *Details         `json:"details,omitzero"`
+	SessionTimer     SessionTimer     `json:"session_timer,omitzero"`
 }
 
 // MarshalJSON writes the flow as [MarshalFlow] does, and beside its two keys
@@ -72,6 +74,7 @@ func (m Message) MarshalJSON() ([]byte, error) {
 	wire := messageJSON[Table, Flow]{
 		From: m.From, To: m.To, Leg: m.Leg, Sequence: m.Sequence, Call: m.Call, Elements: m.Flow, Cause: m.Cause,
 		Service: m.Service, ResourcePriority: m.ResourcePriority, Defects: m.Defects, Relay: m.Relay,
+		Details: m.Details, SessionTimer: m.SessionTimer,
 	}
 	if m.Flow != nil {
 		if m.Flow.inspect().isNil {
@@ -134,6 +137,7 @@ func (m *Message) UnmarshalJSON(data []byte) error {
 	*m = Message{
 		From: wire.From, To: wire.To, Leg: wire.Leg, Sequence: wire.Sequence, Call: wire.Call, Flow: flow, Cause: wire.Cause,
 		Service: wire.Service, ResourcePriority: wire.ResourcePriority, Defects: wire.Defects, Relay: wire.Relay,
+		Details: wire.Details, SessionTimer: wire.SessionTimer,
 	}
 	return nil
 }

@@ -32,6 +32,12 @@ type Message struct {
 	Defects Defects
 	// Relay is set between call control and alias control only.
 	Relay Relay
+	// Details is nil unless there are any. Messages may share them, so copy
+	// them before any change.
+	Details *Details
+	// SessionTimer is set on a request that opens or refreshes a call leg, and on
+	// its acceptance, where the leg has a timer.
+	SessionTimer SessionTimer
 }
 
 // Relay is what call control and alias control tell one another about a group

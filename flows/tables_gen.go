@@ -177,6 +177,18 @@ const (
 	TablePriorityNotice      Table = "priority-notice"
 )
 
+// Messages that only TS 24.379 has.
+const (
+	TableAcceptance          Table = "acceptance"
+	TableSessionRefresh      Table = "session-refresh"
+	TableMediaUpdateRequest  Table = "media-update-request"
+	TableMediaUpdateResponse Table = "media-update-response"
+	TableSettingsRequest     Table = "settings-request"
+	TableStatusPublication   Table = "status-publication"
+	TableStatusSubscription  Table = "status-subscription"
+	TableStatusNotification  Table = "status-notification"
+)
+
 // New returns an empty flow of a table, or nil if the table is unknown.
 func New(t Table) Flow {
 	switch t {
@@ -442,6 +454,22 @@ func New(t Table) Flow {
 		return new(AffiliationResponse)
 	case TablePriorityNotice:
 		return new(PriorityNotice)
+	case TableAcceptance:
+		return new(Acceptance)
+	case TableSessionRefresh:
+		return new(SessionRefresh)
+	case TableMediaUpdateRequest:
+		return new(MediaUpdateRequest)
+	case TableMediaUpdateResponse:
+		return new(MediaUpdateResponse)
+	case TableSettingsRequest:
+		return new(SettingsRequest)
+	case TableStatusPublication:
+		return new(StatusPublication)
+	case TableStatusSubscription:
+		return new(StatusSubscription)
+	case TableStatusNotification:
+		return new(StatusNotification)
 	}
 	return nil
 }

@@ -136,3 +136,17 @@ type Binding struct {
 	Group GroupID `json:"group,omitzero"`
 	Alias Alias   `json:"alias,omitzero"`
 }
+
+// A Topic is a kind of status that can be subscribed to.
+type Topic string
+
+const (
+	// TopicAliases is the aliases that a user holds (TS 24.379 9A.2.2.2.4).
+	TopicAliases Topic = "aliases"
+	// TopicAffiliations is the groups that a user is affiliated to (9.2.2.2.4).
+	TopicAffiliations Topic = "affiliations"
+	// TopicSettings is the service settings of a user's client (7.3.6).
+	TopicSettings Topic = "settings"
+	// TopicConference is the participants of a group call (10.1.3).
+	TopicConference Topic = "conference"
+)

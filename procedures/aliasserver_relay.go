@@ -67,7 +67,7 @@ func (a *AliasServer) adoptRelay(r *relay) {
 
 // originator implements rosterOwner.
 func (r *relay) originator() originator {
-	o := originator{User: r.Request.Caller, Alias: r.Request.CallerAlias}
+	o := originator{User: r.Request.Caller, Alias: r.Request.CallerAlias, particulars: particulars{ClientID: r.Request.ClientID}}
 	if r.Urgency != Normal {
 		o = r.Originator
 	}
@@ -76,6 +76,9 @@ func (r *relay) originator() originator {
 	}
 	return o
 }
+
+// attendanceOf implements rosterOwner. Call control learns of it by our reports.
+func (*relay) attendanceOf(flows.UserID) {}
 
 // verifyOriginator withholds an alias that call control verified some time ago,
 // unless we know that it is still held.
@@ -169,6 +172,7 @@ func (r *relay) accepted(l *leg, in *input) {
 		r.verifyOriginator()
 		r.inform(p)
 	}
+	r.offerInvitee(p)
 }
 
 func (r *relay) refused(l *leg, cause flows.Cause, _ *input) {

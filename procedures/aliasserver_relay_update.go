@@ -14,13 +14,15 @@ func (r *relay) updated(l *leg, in *input) {
 	case in.class.part == partResponse: // To a change of state; it decides nothing.
 	case in.class.part != partRequest:
 		r.a.discard(in, ErrUnexpected)
-	case !in.class.changesState():
+	case !in.class.changesState() && in.table != mediaUpdate:
 		r.a.refuse(in, causeUnsupported)
 	case in.validity().Refuses():
 		r.a.refuse(in, in.validity())
 	default:
 		r.Target.fill(&in.Set)
-		r.upstream.update(in.table, &in.Set, in.urgency()).Defects = in.message.Defects
+		details := in.passedDetails()
+		in.Member, details.SDP = l.Member, in.SDPOffer
+		r.upstream.update(in.table, &in.Set, in.urgency(), details).Defects = in.message.Defects
 	}
 }
 
@@ -34,6 +36,9 @@ func (r *relay) fromCallControl(in *input) {
 		r.passToHolder(in)
 	case in.class.part == partRequest && in.class.changesState() && !in.validity().Refuses():
 		r.changeUrgency(in)
+	case in.table == mediaUpdate && !in.validity().Refuses():
+		r.Request.Offer = in.SDPOffer
+		r.offerInvitees()
 	default:
 		r.a.discard(in, ErrUnexpected)
 	}
@@ -44,7 +49,7 @@ func (r *relay) changeUrgency(in *input) {
 	from := r.Urgency
 	if r.Urgency = in.urgency(); r.Urgency == Normal {
 		j := standaloneIn(in)
-		r.Originator, r.Cancellation = originator{}, cancellation{j.User, j.As, j.Alert, j.TimedOut}
+		r.Originator, r.Cancellation = originator{}, cancellation{j.User, j.As, j.Alert, j.AlertOwner, j.TimedOut}
 	} else {
 		request := requestIn(in)
 		r.Originator, r.aliasInDoubt = originatorOf(&request), false
@@ -57,7 +62,7 @@ func (r *relay) changeUrgency(in *input) {
 // passToHolder relays what call control says to one holder's request. That
 // holder then knows the call's urgency, and need not be told with the others.
 func (r *relay) passToHolder(in *input) {
-	p := r.index[cmp.Or(in.Addressee, in.Caller)]
+	p := r.index[cmp.Or(in.Addressee, in.Caller, in.Member)]
 	if p == nil || p.State != joined {
 		return
 	}

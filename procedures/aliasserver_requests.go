@@ -47,6 +47,9 @@ func (a *AliasServer) forwardPrivate(in *input) {
 	if in.Emergency {
 		in.Alert = flows.Some(in.alerts())
 	}
+	if !in.alerts() { // It was for choosing the holder.
+		in.Location, in.details.LocationReport = flows.Optional[flows.Location]{}, ""
+	}
 	a.bridge(in, flows.Client(callee), privateRequestTable(flows.Client(callee), in.urgency()), false)
 }
 

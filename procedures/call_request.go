@@ -25,8 +25,37 @@ type callRequest struct {
 	Temporary         bool                           `json:"temporary,omitempty"`
 	Alert             bool                           `json:"alert,omitempty"`
 	// AlertRefused says that an alert was asked for and not granted (warning 149).
-	AlertRefused     bool  `json:"alert_refused,omitempty"`
+	AlertRefused bool `json:"alert_refused,omitempty"`
+	// AlertStands says the same of an alert's cancel.
+	AlertStands      bool  `json:"-"`
 	MaxFloorPriority uint8 `json:"max_floor_priority,omitempty"`
+	// LocationAssumed says that Location is the profile's, and was not reported.
+	LocationAssumed bool `json:"location_assumed,omitempty"`
+	particulars
+}
+
+// particulars are what TS 24.379 copies onward of a user's request, besides its elements.
+type particulars struct {
+	ClientID     flows.ClientID       `json:"client_id,omitempty"`
+	Organization flows.Organization   `json:"organization,omitempty"`
+	Report       flows.LocationReport `json:"location_report,omitempty"`
+}
+
+func particularsIn(in *input) particulars {
+	return particulars{in.details.ClientID, in.Organization, in.details.LocationReport}
+}
+
+// alertDetails go with a private call or its upgrade. Only an alert takes the
+// location and the organisation with it (TS 24.379 11.1.1.4.1 step 2b).
+func (r *callRequest) alertDetails() flows.Details {
+	d := flows.Details{ClientID: r.ClientID, RequestedPriority: r.Priority}
+	if r.Alert {
+		d.Organization, d.LocationReport = r.Organization, r.Report
+	}
+	if r.Alert && !r.LocationAssumed {
+		d.Location = r.shownLocation()
+	}
+	return d
 }
 
 // requestIn reads a request as it stands.
@@ -37,7 +66,7 @@ func requestIn(in *input) callRequest {
 		FloorControl: floorControl || !stated && media.HasFloorControl(in.SDPOffer), RequestsFloor: in.ImplicitFloorRequest,
 		Commencement: in.Commencement, Priority: in.RequestedPriority, Location: in.Location,
 		RemotelyInitiated: in.RemotelyInitiated, Broadcast: in.Broadcast, Temporary: in.Temporary,
-		Alert: in.alerts() && in.urgency() == Emergency,
+		Alert: in.alerts() && in.urgency() == Emergency, particulars: particularsIn(in),
 	}
 }
 
@@ -90,7 +119,7 @@ func groupKind(in *input) CallKind {
 
 // warning is 149 if the request was granted only in part, and otherwise zero.
 func (r *callRequest) warning() flows.Warning {
-	if r.AlertRefused {
+	if r.AlertRefused || r.AlertStands {
 		return flows.WarningInfoPending
 	}
 	return 0

@@ -30,7 +30,8 @@ type clientState struct {
 	Emergency bool     `json:"emergency,omitempty"`
 	Alerts    []Target `json:"alerts,omitempty"`
 	// Urgent are the states of groups and aliases that the client has heard of.
-	Urgent []UrgentState `json:"urgent,omitempty"`
+	Urgent  []UrgentState `json:"urgent,omitempty"`
+	Handset handsetState  `json:"handset,omitzero"`
 }
 
 // NewClient returns a client with no calls, or what is wrong with the configuration.
@@ -47,7 +48,9 @@ func NewClient(config ClientConfig) (*Client, error) {
 		return nil, fmt.Errorf("client configuration: %w", err)
 	}
 	e.answers.Limits = config.Media.Limits
-	return &Client{engine: e, config: config, user: e.self.User(), server: flows.Server(config.Server.Canonical())}, nil
+	c := &Client{engine: e, config: config, user: e.self.User(), server: flows.Server(config.Server.Canonical())}
+	c.timers.bind(&c.Handset.Retry, (*clientRole)(c), 0, 0)
+	return c, nil
 }
 
 // Party is the client as the sender of its messages.
@@ -102,6 +105,10 @@ func (c *Client) do(command Command) error {
 		return c.cancelEmergency(command)
 	case ModifyParticipants:
 		return c.modifyParticipants(command)
+	case LoggedOn:
+		return c.logOn()
+	case LoggedOff:
+		return c.logOff()
 	}
 	return c.doStandalone(command)
 }
@@ -117,7 +124,8 @@ func (c *Client) Calls() []CallInfo {
 	return calls
 }
 
-// Aliases lists the aliases that the client has activated and not lost.
+// Aliases lists the aliases that the client has activated and not lost or, for a
+// [ClientConfig.Handset], those that it was last notified of.
 func (c *Client) Aliases() []flows.Alias { return slices.Clone(c.Active) }
 
 // InEmergency reports the user's own emergency state (TS 23.379 10.6.2.6.1). An
@@ -137,7 +145,7 @@ func (c *Client) InEmergency() bool {
 // Stats counts what the client holds.
 func (c *Client) Stats() Stats {
 	stats := c.stats()
-	stats.Calls = len(c.Live)
+	stats.Calls, stats.Subscriptions = len(c.Live), len(c.Handset.Subscriptions)
 	return stats
 }
 

@@ -73,9 +73,8 @@ func (call *clientCall) accepted(l *leg, in *input) {
 }
 
 func (call *clientCall) reportEstablished(warning flows.Warning) {
-	c, l := call.c, call.leg
-	c.emit(CallEstablished{call.ID, call.Kind, call.Request.Caller, call.Target, call.Urgency, warning})
-	c.emit(MediaToConnect{call.ID, c.user, l.MemberAlias, l.Local, l.Remote})
+	call.c.emit(CallEstablished{call.ID, call.Kind, call.Request.Caller, call.Target, call.Urgency, warning})
+	call.connect()
 	call.setUrgency(call.Urgency, call.Request.Caller)
 }
 
@@ -130,6 +129,8 @@ func (call *clientCall) end(cause flows.Cause) {
 func (call *clientCall) updated(l *leg, in *input) {
 	c := call.c
 	switch {
+	case in.moved:
+		call.connect()
 	case in.class.part == partResponse: // A duplicate, or too late.
 	case in.table == flows.TablePriorityNotice:
 		if in.Alert == flows.Some(false) {
@@ -140,6 +141,8 @@ func (call *clientCall) updated(l *leg, in *input) {
 		c.emit(MembersMissing{call.ID, in.Users})
 	case in.validity().Refuses():
 		c.refuse(in, in.validity())
+	case in.table == mediaUpdate:
+		call.answerOffer(in, &elements.Set{})
 	case call.Kind.oneToOne() != (in.class.family == oneToOneCall),
 		!call.Kind.oneToOne() && !in.class.changesState():
 		c.refuse(in, causeUnsupported)
@@ -159,15 +162,26 @@ func (call *clientCall) takeChange(l *leg, in *input) {
 	} else {
 		call.Target.fill(&set)
 	}
+	call.answerOffer(in, &set)
+}
+
+// answerOffer grants a request in the call, unless it has an offer that cannot be met.
+func (call *clientCall) answerOffer(in *input, set *elements.Set) {
+	c, l, before := call.c, call.leg, call.leg.Remote
 	if in.SDPOffer != "" {
-		answer, err := c.config.Media.Answer(in.SDPOffer, media.AnswerOptions{})
-		if err != nil {
+		var err error
+		if set.SDPAnswer, err = c.config.Media.Answer(in.SDPOffer, media.AnswerOptions{}); err != nil {
 			c.refuse(in, causeNoMedia)
 			return
 		}
-		set.SDPAnswer = answer
 	}
-	l.grant(in, &set, flows.Cause{})
+	if l.grant(in, set, flows.Cause{}); !sameMedia(before, l.Remote) {
+		call.connect()
+	}
+}
+
+func (call *clientCall) connect() {
+	call.c.emit(MediaToConnect{call.ID, call.c.user, call.leg.MemberAlias, call.leg.Local, call.leg.Remote})
 }
 
 func (c *Client) hangUp(command HangUp) error {

@@ -42,6 +42,8 @@ func invitationKind(in *input) (CallKind, bool) {
 		return FirstToAnswerCall, true
 	case in.class.family == oneToOneCall:
 		return PrivateCall, true
+	case in.details.SessionType == flows.SessionChat && in.SDPOffer != "":
+		return ChatCall, in.class.family != noCall
 	}
 	return groupKind(in), in.class.family != noCall && in.SDPOffer != ""
 }
@@ -149,8 +151,16 @@ func (c *Client) takeAlert(in *input) {
 
 // reportAlertIn reports the alert that comes or goes with a change of state.
 func (c *Client) reportAlertIn(in *input, t Target) {
-	if in.alerts() {
-		c.emit(AlertChanged{in.class.cancels == Normal, in.Caller, in.CallerAlias, t, in.Location})
+	switch owner := cmp.Or(in.AlertOwner, in.Caller); {
+	case in.alerts() && in.class.cancels == Normal:
+		c.emit(AlertChanged{true, in.Caller, in.CallerAlias, t, in.Location})
+	case !in.alerts() && in.details.Alert != flows.Some(false):
+	case owner == in.Caller:
+		c.emit(AlertChanged{User: owner, Alias: in.CallerAlias, Target: t})
+	default:
+		if c.emit(AlertChanged{User: owner, Target: t}); owner == c.user {
+			c.noteAlert(t, false)
+		}
 	}
 }
 
@@ -167,6 +177,8 @@ func (r *clientRole) notice(in *input) {
 		c.discard(in, ErrWrongSender)
 	case in.class.floor:
 		c.takeFloor(in)
+	case in.table == flows.TableStatusNotification:
+		c.takeStatus(in)
 	case in.message.Sequence == 0 && c.recent.has(in.route), in.table == flows.TablePriorityNotice:
 		// A duplicate, or for a call that has ended.
 	case in.table == flows.TableFunctionalAliasRevokeNotification:

@@ -17,6 +17,7 @@ type dialling struct {
 	commencement flows.CommencementMode
 	broadcast    bool
 	fullDuplex   bool
+	details      flows.Details
 	CallOptions
 }
 
@@ -65,7 +66,9 @@ func (c *Client) dialGroup(d *dialling) error {
 	if d.Urgency == Normal {
 		return c.dial(d)
 	}
-	d.table = urgentTables[d.Urgency].request
+	if d.table = urgentTables[d.Urgency].request; d.kind == ChatCall {
+		d.details.SessionType = flows.SessionChat
+	}
 	target := Target{Group: d.called.Group.Canonical(), Alias: d.called.CalledAlias.Canonical()}
 	if call := c.groupCallOn(target, established); call != nil && call.Urgency < d.Urgency {
 		return c.upgrade(Upgrade{call.ID, d.Urgency, d.Alert, d.RequestFloor, d.Location})
@@ -74,10 +77,14 @@ func (c *Client) dialGroup(d *dialling) error {
 }
 
 func (c *Client) rejoin(command Rejoin) error {
-	return c.dial(&dialling{
-		kind: GroupCall, table: flows.TableGroupCallRejoinRequest,
+	d := dialling{
+		kind: GroupCall, table: flows.TableGroupCallRejoinRequest, details: flows.Details{Session: command.Session},
 		called: elements.Set{Group: command.Group, CalledAlias: command.Alias}, CallOptions: CallOptions{As: command.As},
-	})
+	}
+	if command.AdHoc {
+		d.kind, d.details.SessionType = AdHocCall, flows.SessionAdHoc
+	}
+	return c.dial(&d)
 }
 
 func (c *Client) callAdHoc(command CallAdHoc) error {
@@ -149,14 +156,18 @@ func (c *Client) dial(d *dialling) error {
 	if call.step(onCall) {
 		c.adopt(call)
 		c.emit(CallStarted{call.ID})
-		call.send(f, set)
+		call.send(f, set, d.details)
 	}
 	return nil
 }
 
-func (call *clientCall) send(f flows.Flow, set *elements.Set) {
-	c := call.c
-	call.leg, _ = c.invite(call, invitation{c.server, call.ID, f, call.Urgency, c.Timers.outlasting(c.Timers.Ring, clientHops)}, set)
+func (call *clientCall) send(f flows.Flow, set *elements.Set, details flows.Details) {
+	c, id := call.c, call.ID
+	if f.Table() == flows.TableGroupCallRejoinRequest {
+		id = details.Session // Our own name for the call is no session identity.
+	}
+	details.RequestedPriority = call.Request.Priority
+	call.leg, _ = c.invite(call, invitation{c.server, id, f, call.Urgency, c.Timers.outlasting(c.Timers.Ring, clientHops), details}, set)
 }
 
 // followRedirect calls the holder whom the server has named (TS 23.379 10.7.2.2.1).
@@ -168,6 +179,6 @@ func (call *clientCall) followRedirect(callee flows.UserID) bool {
 	call.Target.User = callee
 	var set elements.Set
 	call.Target.fill(&set)
-	call.send(call.Request.opening(flows.TablePrivateCallRequestFromClient, Normal, &set), &set)
+	call.send(call.Request.opening(flows.TablePrivateCallRequestFromClient, Normal, &set), &set, flows.Details{})
 	return true
 }

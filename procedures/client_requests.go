@@ -67,7 +67,7 @@ func (c *Client) request(call *clientCall, t flows.Table, set *elements.Set, u U
 		r, _ = c.ask((*clientRole)(c), c.server, f, wait)
 		r.About = Target{set.Group, set.CalledAlias, set.Callee}
 	} else {
-		call.leg.update(t, set, u)
+		call.leg.update(t, set, u, flows.Details{Location: set.Location})
 		r = c.await((*clientRole)(c), call.leg.route, t, wait)
 		r.About = call.emergencyTarget()
 	}
@@ -164,7 +164,7 @@ func (role *clientRole) answered(r *request, in *input, cause flows.Cause) {
 	if in != nil {
 		completed.Response = in.message.Flow
 		for _, status := range in.Statuses {
-			if status.State == flows.AliasActivated || status.State == flows.AliasDeactivated {
+			if !c.config.Handset && (status.State == flows.AliasActivated || status.State == flows.AliasDeactivated) {
 				c.noteAlias(status.Alias, c.user, status.State == flows.AliasActivated)
 			}
 		}
@@ -174,6 +174,7 @@ func (role *clientRole) answered(r *request, in *input, cause flows.Cause) {
 		c.granted(r)
 	}
 	c.emit(completed)
+	c.logOnAnswered(r, cause)
 }
 
 // granted applies what a request has achieved.

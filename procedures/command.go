@@ -86,6 +86,11 @@ type Rejoin struct {
 	Group flows.GroupID
 	Alias flows.Alias
 	As    flows.Alias
+	// Session, unless empty, is the [CallInfo.Session] to re-enter. The request
+	// then fails with 404 once that call is over, though there may be a newer one.
+	Session flows.CallID
+	// AdHoc says that the call is an ad hoc one, which another make of server must be told.
+	AdHoc bool
 }
 
 // Answer makes a Client accept an incoming call.
@@ -120,7 +125,7 @@ type Upgrade struct {
 	Urgency      Urgency
 	Alert        bool
 	RequestFloor bool
-	// Location is where the user is. Only a group call passes it on.
+	// Location is where the user is. A private call passes it on only with an alert.
 	Location flows.Optional[flows.Location]
 }
 
@@ -228,6 +233,8 @@ type MatchesChanged struct{ Call flows.CallID }
 // LoggedOn tells a Server that User has registered, and has it affiliate them to
 // Groups, the implicit affiliations of their profile (TS 24.379 9.2.2.2.15). A
 // group that is disabled, or does not list the user, is passed over.
+//
+// It tells a Client that is a [ClientConfig.Handset] the same, and needs no fields for that.
 type LoggedOn struct {
 	User   flows.UserID
 	Groups []flows.GroupID
@@ -235,11 +242,12 @@ type LoggedOn struct {
 
 // LoggedOff tells a Server or an AliasServer that User is gone. The first ends
 // the user's calls, bindings and affiliations (see [AffiliationLister]), the
-// second their aliases: tell both.
+// second their aliases: tell both. A Client that is a [ClientConfig.Handset]
+// takes it to log its own user off.
 type LoggedOff struct{ User flows.UserID }
 
-// HoldersChanged tells an AliasServer that someone else changed the holders of
-// Alias in a shared store. With no Alias, it may have been any.
+// HoldersChanged tells an AliasServer or a Server that someone else changed the
+// holders of Alias in a shared store. With no Alias, it may have been any.
 type HoldersChanged struct{ Alias flows.Alias }
 
 func (CallGroup) command()          {}

@@ -41,11 +41,24 @@ type Timers struct {
 	// Refresh is how often call control renews a subscription to an alias, and so
 	// how long it can miss changes after an outage. Default 1 min.
 	Refresh time.Duration
+	// Session is the session interval to ask for (RFC 4028), 90 s at least. By
+	// default a leg has a timer only if the peer or the transport proposes one, as
+	// SIP always does, and 30 min stand where that names no interval. With Never
+	// no session timer runs.
+	Session time.Duration
 }
 
+const (
+	shortestSession = 90 * time.Second
+	usualSession    = 30 * time.Minute
+)
+
 func (t Timers) withDefaults() (Timers, error) {
-	if min(t.Ring, t.Response, t.Confirm, t.Linger, t.Refresh) < 0 {
+	if min(t.Ring, t.Response, t.Confirm, t.Linger, t.Refresh, t.Session) < 0 {
 		return t, errors.New("a timer is negative")
+	}
+	if t.Session != 0 && t.Session < shortestSession {
+		return t, fmt.Errorf("the session interval is %v, and must be %v at least", t.Session, shortestSession)
 	}
 	return Timers{
 		Ring:     cmp.Or(t.Ring, 30*time.Second),
@@ -54,6 +67,7 @@ func (t Timers) withDefaults() (Timers, error) {
 		Repeats:  cmp.Or(t.Repeats, 2),
 		Linger:   cmp.Or(t.Linger, 32*time.Second),
 		Refresh:  cmp.Or(t.Refresh, time.Minute),
+		Session:  t.Session,
 	}, nil
 }
 
@@ -75,7 +89,7 @@ type IDSource interface {
 // ResourcePriorities are the Resource-Priority values of the service
 // configuration (TS 24.379 6.3.3.1.19).
 type ResourcePriorities struct {
-	// Normal is absent by default.
+	// Normal is absent by default. A cancel must have one, and then has mcpttp.0.
 	Normal flows.ResourcePriority
 	// ImminentPeril is mcpttp.14 by default.
 	ImminentPeril flows.ResourcePriority
@@ -117,6 +131,10 @@ type ClientConfig struct {
 	ManualAnswer bool
 	// AlwaysRing leaves every invitation to the host, whatever the caller asks.
 	AlwaysRing bool
+	// Handset has the client keep to TS 24.379 clauses 7, 9 and 9A. On LoggedOn it
+	// publishes its settings and subscribes to its user's aliases and affiliations,
+	// and it takes an alias for active only once it is notified.
+	Handset bool
 	Settings
 }
 

@@ -15,6 +15,8 @@ type serverCore struct {
 	peers     orderedSet[flows.ServerID]
 	bridges   map[serial]*bridge
 	verifier  aliasVerifier
+	// bridgeChanged, unless nil, is told when a bridge's call is established, and when it ends.
+	bridgeChanged func(*bridge)
 }
 
 // An aliasVerifier is either server, as the judge of who holds an alias.

@@ -9,7 +9,7 @@ import (
 
 // A bridge passes a call on without controlling it: alias control's part in a
 // forwarded private call (10.7.2.x.2 steps 6 to 10), and call control's in a
-// call on a group that a peer hosts. Its state is that of its two legs.
+// group call that a peer controls, whichever of the two began it. Its state is that of its two legs.
 type bridge struct {
 	Serial serial `json:"serial"`
 	// These count the requests that were passed on to each leg and await a response.
@@ -31,10 +31,13 @@ func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefus
 	wait := c.Timers.Ring
 	if to.Role == flows.RoleClient {
 		b.up.Callee = ""
+		if in.class.family != oneToOneCall {
+			b.up.Member, b.up.MemberAlias, b.up.Users = to.User(), "", nil
+		}
 	} else {
 		wait = c.Timers.outlasting(wait, callControlHops+1)
 	}
-	b.down, _ = c.invite(b, invitation{to, in.message.Call, c.build(t, &in.Set), in.urgency(), wait}, &in.Set)
+	b.down, _ = c.invite(b, invitation{to, in.message.Call, c.build(t, &in.Set), in.urgency(), wait, in.passedDetails()}, &in.Set)
 }
 
 func (b *bridge) id() serial { return b.Serial }
@@ -53,18 +56,29 @@ func (b *bridge) progressed(_ *leg, in *input) {
 
 func (b *bridge) accepted(_ *leg, in *input) {
 	b.up.name(b.down.Callee, "")
-	if b.down.toClient() {
+	switch {
+	case !b.down.toClient():
+		b.up.Call = cmp.Or(in.message.Call, b.up.Call)
+	case classes[b.down.Opening].family != oneToOneCall:
+		b.up.MemberAlias = b.core.verifier.verified(b.down.Member, in.MemberAlias)
+		b.down.MemberAlias = b.up.MemberAlias
+	default:
 		in.AcceptanceConfirmed = true
 		b.up.CalledAlias = b.core.verifier.verified(b.down.Member, b.up.CalledAlias) // It may have been lost while ringing.
 		b.down.MemberAlias = b.up.CalledAlias
-	} else {
-		b.up.Call = cmp.Or(in.message.Call, b.up.Call)
 	}
 	b.up.fill(&in.Set)
 	refused := b.warnOfRefusedAlert(b.up, in)
 	b.up.accept(&in.Set, in.message.Cause, flows.Relay{})
 	if refused {
 		b.up.notifyAlertRefused(b.up.Member)
+	}
+	b.changed()
+}
+
+func (b *bridge) changed() {
+	if b.core.bridgeChanged != nil {
+		b.core.bridgeChanged(b)
 	}
 }
 
@@ -87,6 +101,7 @@ func (b *bridge) refused(l *leg, cause flows.Cause, _ *input) { b.released(l, ca
 func (b *bridge) released(l *leg, cause flows.Cause) {
 	b.other(l).close(cause)
 	delete(b.core.bridges, b.Serial)
+	b.changed()
 }
 
 func (b *bridge) updated(l *leg, in *input) {
@@ -134,28 +149,36 @@ func (b *bridge) passRequest(l *leg, in *input) {
 		in.UseFloorControl = flows.Some(media.HasFloorControl(to.Local))
 	}
 	*b.unanswered(to)++
-	to.update(t, &in.Set, in.urgency()).Defects = in.message.Defects
+	details := in.passedDetails()
+	if details.SDP = in.SDPOffer; t == mediaUpdate {
+		in.Member = ""
+	}
+	to.update(t, &in.Set, in.urgency(), details).Defects = in.message.Defects
 }
 
 // screen checks a request before we pass it on. For a client's, the next server
 // takes our word.
 func (b *bridge) screen(from *leg, in *input) flows.Cause {
 	private := classes[from.Opening].family == oneToOneCall
-	if private != (in.class.family == oneToOneCall) || !private && !in.class.changesState() {
+	modifies := in.table == flows.TableModifyAdHocGroupCallParticipantsRequest && from.toClient()
+	if in.table != mediaUpdate && (private != (in.class.family == oneToOneCall) || !private && !in.class.changesState() && !modifies) {
 		return causeUnsupported
 	}
-	if cause := in.validity(); cause.Refuses() || !from.toClient() {
+	if cause := in.validity(); cause.Refuses() || !from.toClient() || in.table == mediaUpdate {
 		return cause
 	}
 	user, cause := b.core.senderProfile(in)
 	if cause.Refuses() {
 		return cause
 	}
+	if modifies && user.Deny.Has(RightModifyAdHocCall) {
+		return flows.WarningAdHocModifyNotAuthorised.Cause()
+	}
 	if !private {
 		in.Group, in.CalledAlias = from.Group, from.CalledAlias
 	}
 	from.MemberAlias = b.core.verifier.verified(from.Member, from.MemberAlias)
-	in.CallerAlias = from.MemberAlias
+	in.CallerAlias, in.RequesterAlias = from.MemberAlias, from.MemberAlias
 	granted, cause := authoriseInput(in, &user, priorityContext{})
 	b.AlertRefused = b.AlertRefused || granted.AlertRefused
 	return cause

@@ -18,10 +18,27 @@ type originator struct {
 	Alert bool `json:"alert,omitempty"`
 	// Location is set only where others may see it.
 	Location flows.Optional[flows.Location] `json:"location,omitzero"`
+	particulars
 }
 
 func originatorOf(r *callRequest) originator {
-	return originator{r.Caller, r.CallerAlias, r.AliasAsserted, r.Alert, r.shownLocation()}
+	return originator{r.Caller, r.CallerAlias, r.AliasAsserted, r.Alert, r.shownLocation(), r.particulars}
+}
+
+// details go with an invitation or a notice that names the originator (TS 24.379 6.3.3.1.12).
+func (o originator) details() flows.Details {
+	d := flows.Details{ClientID: o.ClientID, Location: o.Location, LocationReport: o.Report}
+	if o.Alert {
+		d.Organization = o.Organization
+	}
+	return d
+}
+
+// keepLocation takes an earlier location, if the originator has given none since.
+func (o *originator) keepLocation(at flows.Optional[flows.Location], report flows.LocationReport) {
+	if o.Location.IsZero() && o.Report == "" {
+		o.Location, o.Report = at, report
+	}
 }
 
 func (o originator) fill(s *elements.Set, u Urgency) {
@@ -33,7 +50,9 @@ func (o originator) fill(s *elements.Set, u Urgency) {
 func (o *originator) noteAlert(j *standalone) {
 	switch {
 	case j.Table == flows.TableEmergencyAlertRequest && j.User == o.User:
-		o.Alert, o.Location = true, cmp.Or(j.Location, o.Location)
+		earlier := *o
+		o.Alert, o.Location, o.Report, o.Organization = true, j.Location, j.Report, j.Organization
+		o.keepLocation(earlier.Location, earlier.Report)
 	case j.Table == flows.TableEmergencyAlertCancelRequest && cmp.Or(j.AlertOwner, j.User) == o.User:
 		o.Alert = false
 	}
@@ -43,10 +62,23 @@ func (o *originator) noteAlert(j *standalone) {
 type cancellation struct {
 	By flows.UserID `json:"by,omitempty"`
 	As flows.Alias  `json:"as,omitempty"`
-	// Alert says that it cancels the alert of By too.
-	Alert bool `json:"alert,omitempty"`
+	// Alert says that it cancels an alert too: that of AlertOwner, or else of By.
+	Alert      bool         `json:"alert,omitempty"`
+	AlertOwner flows.UserID `json:"alert_owner,omitempty"`
 	// TimedOut says that By did not ask for it, and so must be told too.
 	TimedOut bool `json:"timed_out,omitempty"`
+}
+
+// cancellationIn reads a request that authoriseInput has granted.
+func cancellationIn(in *input, by flows.UserID, as flows.Alias) cancellation {
+	return cancellation{By: by, As: as, Alert: in.alerts(), AlertOwner: in.AlertOwner}
+}
+
+// elements are those of the response to the request.
+func (c cancellation) elements(t Target) *elements.Set {
+	s := &elements.Set{Caller: c.By, CallerAlias: c.As}
+	t.fill(s)
+	return s
 }
 
 func (c cancellation) cause() flows.Cause {
@@ -115,18 +147,41 @@ func authorise(user *User, r priorityRequest, at priorityContext) (alert bool, _
 }
 
 // authoriseInput authorises the request in hand, and returns what is granted of
-// it. It takes out of the input what must not be passed on: an alert that is
-// refused, and a location that its user does not share (TS 23.379 annex A.3).
+// it. It takes out of the input what must not be passed on: an alert or an alert's
+// cancel that is refused, and a location that its user does not share (TS 23.379
+// annex A.3).
 func authoriseInput(in *input, user *User, at priorityContext) (callRequest, flows.Cause) {
 	alert, cause := authorise(user, priorityIn(in), at)
 	if cause.Refuses() {
 		return callRequest{}, cause
 	}
+	hidden := user.Deny.Has(RightShareLocation)
+	if in.Organization = cmp.Or(user.Organization, in.Organization); hidden {
+		in.details.LocationReport = ""
+	}
 	r := requestIn(in)
 	r.Alert, r.AlertRefused = r.Alert && alert, r.Alert && !alert
-	r.HideLocation, r.MaxFloorPriority = user.Deny.Has(RightShareLocation), user.MaxFloorPriority
+	r.HideLocation, r.MaxFloorPriority = hidden, user.MaxFloorPriority
 	if in.Location = r.shownLocation(); r.AlertRefused {
 		in.Alert = flows.Some(false)
 	}
+	if in.table != flows.TableEmergencyAlertCancelRequest {
+		r.AlertStands = !authoriseAlertCancel(in, user)
+	}
 	return r, flows.Cause{}
+}
+
+// authoriseAlertCancel judges the cancel of an alert that comes with that of an
+// emergency (TS 24.379 10.1.1.4.7 step 8c, 11.1.1.4.6 step 3). It is refused by itself.
+func authoriseAlertCancel(in *input, user *User) bool {
+	cancels := in.class.cancels == Emergency && in.alerts() || in.urgency() == Normal && in.details.Alert == flows.Some(false)
+	if !cancels {
+		in.AlertOwner, in.details.Alert = "", flows.Optional[bool]{}
+		return true
+	}
+	if _, cause := authorise(user, priorityRequest{cancelsAlertOf: in.AlertOwner}, priorityContext{}); !cause.Refuses() {
+		return true
+	}
+	in.Alert, in.AlertOwner, in.details.Alert = flows.Optional[bool]{}, "", flows.Optional[bool]{}
+	return false
 }

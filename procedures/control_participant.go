@@ -114,7 +114,7 @@ func (p *participant) departureTrigger(reason flows.Reason) trigger {
 	switch {
 	case p.Lapsed:
 		return onRemove
-	case reason == reasonLoggedOff:
+	case reason == reasonLoggedOff, reason == reasonSessionExpired:
 		return onDrop
 	}
 	return onLeave

@@ -36,6 +36,8 @@ type rosterOwner interface {
 	legOwner
 	// originator is whom an invitation or a notice names if it is sent now.
 	originator() originator
+	// attendanceOf takes word that a user has joined or left.
+	attendanceOf(user flows.UserID)
 }
 
 // adopt makes the derived state, of a new roster or a restored one.
@@ -94,6 +96,9 @@ func (r *roster) stepParticipant(p *participant, on trigger) bool {
 		r.required[from]--
 		r.required[p.State]++
 	}
+	if (from == joined) != (p.State == joined) {
+		r.owner.attendanceOf(p.User)
+	}
 	if !p.present() {
 		*p = participant{User: p.User, State: p.State, ViaAlias: p.ViaAlias, Required: p.Required}
 	}
@@ -119,12 +124,18 @@ func (r *roster) notRemoved() (users []flows.UserID) {
 // seatsTaken counts those who are present.
 func (r *roster) seatsTaken() int { return r.all[requesting] + r.all[invited] + r.all[joined] }
 
-// invitation writes the elements of the call's invitations.
-func (r *roster) invitation(s *elements.Set) {
+// invitation writes the elements of the call's invitations, and returns their details.
+func (r *roster) invitation(s *elements.Set) flows.Details {
+	o := r.owner.originator()
 	r.Request.fill(s, r.Urgency)
-	r.owner.originator().fill(s, r.Urgency)
+	o.fill(s, r.Urgency)
 	r.Target.fill(s)
 	s.AcknowledgementRequired = r.AcknowledgeCall
+	d := o.details()
+	if d.RequestedPriority = r.Request.Priority; r.Kind == ChatCall {
+		d.SessionType = flows.SessionChat
+	}
+	return d
 }
 
 func (r *roster) invite(p *participant) {
@@ -132,7 +143,7 @@ func (r *roster) invite(p *participant) {
 		return
 	}
 	var s elements.Set
-	r.invitation(&s)
+	details := r.invitation(&s)
 	s.Addressee, p.briefing = p.User, briefing{Told: r.Urgency}
 	t := flows.TableGroupCallRequestToClient
 	switch {
@@ -144,29 +155,63 @@ func (r *roster) invite(p *participant) {
 	case r.Kind == GroupBroadcastCall:
 		t = flows.TableGroupBroadcastGroupCallRequestToClient
 	}
-	p.leg, _ = r.e.invite(r.owner, invitation{flows.Client(p.User), r.ID, r.e.build(t, &s), r.Urgency, r.e.Timers.Ring}, &s)
+	p.leg, _ = r.e.invite(r.owner, invitation{flows.Client(p.User), r.ID, r.e.build(t, &s), r.Urgency, r.e.Timers.Ring, details}, &s)
 }
 
-// notice writes the flow that takes someone from an urgency to the call's own.
-func (r *roster) notice(from Urgency, s *elements.Set) (flows.Table, flows.Cause) {
-	r.Target.fill(s)
+// A notice takes someone from an urgency to the call's own.
+type notice struct {
+	elements.Set
+	table   flows.Table
+	cause   flows.Cause
+	details flows.Details
+}
+
+func (r *roster) notice(from Urgency) (n notice) {
+	r.Target.fill(&n.Set)
 	if r.Urgency != Normal {
-		r.owner.originator().fill(s, r.Urgency)
-		return urgentTables[r.Urgency].request, flows.Cause{}
+		o := r.owner.originator()
+		o.fill(&n.Set, r.Urgency)
+		n.table, n.details = urgentTables[r.Urgency].request, o.details()
+		return n
 	}
-	s.Caller, s.CallerAlias, s.Alert = r.Cancellation.By, r.Cancellation.As, trueIf(r.Cancellation.Alert)
-	return urgentTables[from].cancel, r.Cancellation.cause()
+	n.Caller, n.CallerAlias, n.Alert = r.Cancellation.By, r.Cancellation.As, trueIf(r.Cancellation.Alert)
+	n.table, n.cause, n.details.AlertOwner = urgentTables[from].cancel, r.Cancellation.cause(), r.Cancellation.AlertOwner
+	return n
 }
 
-// inform tells a participant on their leg what they have yet to learn of the call's urgency.
+// tell sends a notice outside any call leg.
+func (r *roster) tell(user flows.UserID, from Urgency) {
+	n := r.notice(from)
+	annotate(r.e.tell(flows.Client(user), n.table, &n.Set), n.details).Cause = n.cause
+}
+
+// inform tells a participant what they have yet to learn of the call's urgency: a
+// change on their leg, and a further originator by a message (TS 24.379 10.1.1.4.7 step 6c).
 func (r *roster) inform(p *participant) {
 	if p.State != joined || p.leg == nil || !p.lags(r.Urgency) {
 		return
 	}
-	s := elements.Set{SDPOffer: p.leg.reoffer()}
-	t, cause := r.notice(p.Told, &s)
-	p.briefing = briefing{Told: r.Urgency}
-	p.leg.update(t, &s, r.Urgency).Cause = cause
+	told := p.Told
+	if p.briefing = (briefing{Told: r.Urgency}); told == r.Urgency {
+		r.tell(p.User, told)
+		return
+	}
+	n := r.notice(told)
+	n.SDPOffer = p.leg.reoffer()
+	p.leg.update(n.table, &n.Set, r.Urgency, n.details).Cause = n.cause
+}
+
+// offerInvitees gives those who accepted an invitation the offer that the call now has.
+func (r *roster) offerInvitees() {
+	for _, p := range r.Participants {
+		r.offerInvitee(p)
+	}
+}
+
+func (r *roster) offerInvitee(p *participant) {
+	if l := p.leg; p.State == joined && l != nil && l.Outgoing && !sameMedia(cmp.Or(l.Offering, l.Local), r.Request.Offer) {
+		l.offerMedia(r.Request.Offer, r.Urgency)
+	}
 }
 
 // outdate notes that all but a new originator have yet to hear of them.
@@ -192,9 +237,7 @@ func (r *roster) tellUrgency(from Urgency, holdersRelayed bool) {
 		}
 		toldByRelay := holdersRelayed && p.ViaAlias && p.User != r.Request.Caller
 		if p.away() && p.User != asker && !toldByRelay && max(from, r.Urgency) != Normal {
-			var s elements.Set
-			t, cause := r.notice(from, &s)
-			r.e.tell(flows.Client(p.User), t, &s).Cause = cause
+			r.tell(p.User, from)
 		}
 	}
 }

@@ -18,19 +18,21 @@ type standalone struct {
 	Aliases     []flows.Alias     `json:"aliases,omitempty"`
 	Affiliation flows.Affiliation `json:"affiliation,omitempty"`
 
-	Alert        bool                           `json:"alert,omitempty"`
-	Location     flows.Optional[flows.Location] `json:"location,omitzero"`
-	Organization flows.Organization             `json:"organization,omitempty"`
-	AlertOwner   flows.UserID                   `json:"alert_owner,omitempty"`
-	TimedOut     bool                           `json:"timed_out,omitempty"`
+	Alert      bool                           `json:"alert,omitempty"`
+	Location   flows.Optional[flows.Location] `json:"location,omitzero"`
+	AlertOwner flows.UserID                   `json:"alert_owner,omitempty"`
+	TimedOut   bool                           `json:"timed_out,omitempty"`
+	// EmergencyStands answers an alert's cancel that asked to end the emergency too.
+	EmergencyStands flows.Optional[bool] `json:"emergency_stands,omitzero"`
+	particulars
 }
 
 func standaloneIn(in *input) standalone {
 	return standalone{
 		Table: in.table, User: in.sender(), As: in.senderAlias(), Target: in.alertTarget(),
 		Aliases: in.Aliases, Affiliation: in.Affiliation,
-		Alert: in.alerts(), Location: in.Location, Organization: in.Organization, AlertOwner: in.AlertOwner,
-		TimedOut: in.message.Cause.Reason == reasonStateTimeout,
+		Alert: in.alerts(), Location: in.Location, AlertOwner: in.AlertOwner,
+		TimedOut: in.message.Cause.Reason == reasonStateTimeout, particulars: particularsIn(in),
 	}
 }
 
@@ -46,6 +48,13 @@ func (j *standalone) elements() *elements.Set {
 	return s
 }
 
+func (j *standalone) details() flows.Details {
+	return flows.Details{ClientID: j.ClientID, LocationReport: j.Report, AlertOwner: j.AlertOwner}
+}
+
+// verdict goes with the response to the request.
+func (j *standalone) verdict() flows.Details { return flows.Details{Emergency: j.EmergencyStands} }
+
 func (j *standalone) cause() flows.Cause { return cancellation{TimedOut: j.TimedOut}.cause() }
 
 // announceTo sends the request to each of users but its own sender, and returns
@@ -54,7 +63,7 @@ func (c *serverCore) announceTo(j *standalone, users []flows.UserID) (told int) 
 	set := j.elements()
 	for _, user := range users {
 		if user != j.User || j.TimedOut {
-			c.tell(flows.Client(user), j.Table, set).Cause = j.cause()
+			annotate(c.tell(flows.Client(user), j.Table, set), j.details()).Cause = j.cause()
 			told++
 		}
 	}
@@ -68,6 +77,6 @@ func (c *serverCore) conclude(origin route, j *standalone, reached bool, failure
 	case !reached && j.Table == flows.TableEmergencyAlertRequest && (j.Target.Alias != "" || failure.Status >= flows.StatusServerError):
 		c.deny(origin, flows.TableRejection, j.elements(), cmp.Or(failure, flows.WarningCalledPartyUnknown.Cause()))
 	default:
-		c.grant(origin, j.Table, j.elements())
+		annotate(c.grant(origin, j.Table, j.elements()), j.verdict())
 	}
 }

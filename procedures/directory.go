@@ -54,6 +54,11 @@ type Matcher interface {
 // User is a user profile (TS 23.379 annex A.3). The zero value allows everything.
 type User struct {
 	ID flows.UserID `json:"id"`
+	// Server is the peer that serves the user; empty means this one. Messages for
+	// them are addressed to their client all the same, for the host to route.
+	Server flows.ServerID `json:"server,omitempty"`
+	// Organization goes with the user's alerts, in place of any that they claim.
+	Organization flows.Organization `json:"organization,omitempty"`
 	// Deny are the rights that the user lacks.
 	Deny Rights `json:"deny,omitempty"`
 	// Location is where the user is, for selecting the nearest holder.
@@ -88,7 +93,7 @@ type AliasRule struct {
 type Group struct {
 	ID flows.GroupID `json:"id"`
 	// Host is the peer server that controls the group's calls; empty means this
-	// one. With a Host, nothing else here is read.
+	// one. With a Host, nothing else here is read but Chat.
 	Host flows.ServerID `json:"host,omitempty"`
 	// Members are the users and aliases that make up the group.
 	Members Members `json:"members,omitzero"`
@@ -132,7 +137,8 @@ type AliasProfile struct {
 // GroupPolicy governs a group call. With the zero value the first acceptance
 // establishes the call, and it lasts while two are in it.
 type GroupPolicy struct {
-	// Deny may hold RightEmergencyCall, RightImminentPerilCall and RightAlert.
+	// Deny may hold RightEmergencyCall, RightImminentPerilCall, RightAlert and
+	// RightConferenceState.
 	Deny Rights `json:"deny,omitempty"`
 	// Required are those who, if invited, must accept before the caller is
 	// answered. An alias stands for all its holders.

@@ -27,6 +27,8 @@ type engine struct {
 	Settings
 	idPrefix string
 	answers  media.AnswerChecker
+	// answerMode, unless nil, gives the setting of a user who is to be invited.
+	answerMode func(flows.UserID) flows.CommencementMode
 
 	engineState
 

@@ -6,23 +6,26 @@ import (
 
 // Reasons for a release, besides those that package flows names.
 const (
-	reasonHangTime      flows.Reason = "hang time expired"
-	reasonMaxDuration   flows.Reason = "maximum duration reached"
-	reasonTooFew        flows.Reason = "too few participants"
-	reasonTooFewMembers flows.Reason = "too few affiliated members"
-	reasonTooMany       flows.Reason = "too many participants"
-	reasonInitiatorLeft flows.Reason = "initiator left"
-	reasonBroadcastOver flows.Reason = "broadcast ended"
-	reasonPreEmpted     flows.Reason = "pre-empted by a group-broadcast call"
-	reasonReplaced      flows.Reason = "joined on another leg"
-	reasonDeaffiliated  flows.Reason = "de-affiliated"
-	reasonRemoved       flows.Reason = "removed from the call"
-	reasonLoggedOff     flows.Reason = "logged off"
-	reasonNoAnswer      flows.Reason = "no answer"
-	reasonNoSuchCall    flows.Reason = "no such call"
-	reasonEmergencyOver flows.Reason = "emergency ended"
-	reasonStateTimeout  flows.Reason = "state timed out"
+	reasonHangTime       flows.Reason = "hang time expired"
+	reasonMaxDuration    flows.Reason = "maximum duration reached"
+	reasonTooFew         flows.Reason = "too few participants"
+	reasonTooFewMembers  flows.Reason = "too few affiliated members"
+	reasonTooMany        flows.Reason = "too many participants"
+	reasonInitiatorLeft  flows.Reason = "initiator left"
+	reasonBroadcastOver  flows.Reason = "broadcast ended"
+	reasonPreEmpted      flows.Reason = "pre-empted by a group-broadcast call"
+	reasonReplaced       flows.Reason = "joined on another leg"
+	reasonDeaffiliated   flows.Reason = "de-affiliated"
+	reasonRemoved        flows.Reason = "removed from the call"
+	reasonLoggedOff      flows.Reason = "logged off"
+	reasonNoAnswer       flows.Reason = "no answer"
+	reasonNoSuchCall     flows.Reason = "no such call"
+	reasonEmergencyOver  flows.Reason = "emergency ended"
+	reasonSessionExpired flows.Reason = "session expired"
+	reasonStateTimeout   flows.Reason = "state timed out"
 )
+
+const statusRequestPending flows.Status = 491
 
 // Refusals that take more than a warning code to say.
 var (
@@ -33,6 +36,7 @@ var (
 	causeBusy           = flows.Cause{Status: flows.StatusBusyHere, Reason: "already in this call"}
 	causeNoSuchLeg      = flows.Cause{Status: flows.StatusNoSuchLeg, Reason: reasonNoSuchCall}
 	causeNoMedia        = flows.Cause{Status: flows.StatusNotAcceptableHere, Reason: "no acceptable media"}
+	causeOfferPending   = flows.Cause{Status: statusRequestPending, Reason: "an earlier offer is unanswered"}
 	causeNoService      = flows.Cause{Status: flows.StatusNotFound, Reason: "service identity not allocated"}
 	causeNoCallee       = flows.Cause{Status: flows.StatusNotFound, Reason: "called user unknown"}
 	causeHostFailed     = flows.Cause{Status: flows.StatusServerError, Reason: "configuration or state unavailable"}
@@ -42,6 +46,7 @@ var (
 
 	causeImpostor           = forbidden("the flow names someone other than its sender")
 	causeUntrusted          = forbidden("the sender is not a configured peer")
+	causeOwnGroup           = forbidden("the group is controlled here")
 	causeAliasInactive      = forbidden("the caller's functional alias is not active")
 	causeNotPublished       = forbidden("not possible in Release 18")
 	causeNoFeatureTags      = forbidden("MCPTT feature tags missing")

@@ -111,6 +111,7 @@ func newClassTable() classTable {
 	all.addOneToOne()
 	all.addGroup()
 	all.addStandalone()
+	all.addStage3()
 	return all
 }
 
@@ -159,6 +160,7 @@ func (all classTable) addGroup() {
 
 	call.family, release.family = adHocCall, adHocCall
 	all.add(flows.TableAdHocGroupCallRequestFromClient, call)
+	all.add(flows.TableAdHocGroupCallRequestBetweenServers, call)
 	all.add(flows.TableAdHocGroupCallRequestToClient, call)
 	all.add(flows.TableAdHocGroupCallReleaseRequest, release)
 	all.add(flows.TableAdHocGroupCallLeaveRequest, release)
@@ -188,6 +190,18 @@ func (all classTable) addStandalone() {
 	all.add(flows.TableNotifyFunctionalAliasRequest, class{part: partNotice, unawaited: true})
 	all.add(flows.TableUnsubscribeFunctionalAliasRequest, class{part: partNotice, unawaited: true})
 }
+
+func (all classTable) addStage3() {
+	unawaited := class{unawaited: true}
+	all.add(flows.TableSessionRefresh, unawaited)
+	all.add(mediaUpdate, unawaited)
+	all.add(flows.TableSettingsRequest, unawaited)
+	all.add(flows.TableStatusSubscription, class{part: partNotice, unawaited: true})
+	all[flows.TableStatusPublication] = class{part: partNotice}
+	all[flows.TableStatusNotification] = class{part: partNotice}
+}
+
+const mediaUpdate = flows.TableMediaUpdateRequest
 
 // Short names for the two queries of TS 23.280 10.13.2.1 and 1a.
 const (

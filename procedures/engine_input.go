@@ -16,6 +16,10 @@ type input struct {
 	table   flows.Table
 	class   class
 	message flows.Message
+	// details are the envelope's. Those that are elements stand in the Set instead.
+	details flows.Details
+	// moved says that the flow is an answer which gives the peer another address.
+	moved bool
 	// onward is the part of the offer that call control accepts.
 	onward flows.SDP
 }
@@ -129,6 +133,10 @@ func (e *engine) handle(m flows.Message, r role) {
 		}
 		return
 	}
+	if l != nil && l.State == established {
+		l.noteSessionTimer(in)
+		l.noteAnswer(in)
+	}
 	if waiting := e.awaiting(in); waiting != nil {
 		waiting.complete(in)
 	} else if l != nil && !in.class.floor {
@@ -163,6 +171,9 @@ func (e *engine) read(m *flows.Message) (*input, *leg, error) {
 		return nil, nil, fmt.Errorf("%w: no leg", ErrMalformed)
 	}
 	elements.Read(m.Flow, &in.Set)
+	if in.details, in.moved = (flows.Details{}), false; m.Details != nil {
+		in.takeDetails(m.Details)
+	}
 	in.Canonicalise()
 	return in, l, nil
 }
@@ -184,7 +195,7 @@ func (e *engine) handleOutsideLeg(in *input, r role) {
 		if in.class.family != noCall && !in.refuses() && (in.SDPAnswer != "" || in.class.part == partProvisional && in.Group != "") {
 			e.strayLeg(in).releaseOnce()
 		}
-		if !seen && (in.SDPAnswer != "" || !in.class.unawaited) {
+		if !seen && (in.SDPAnswer != "" && in.class.family != noCall || !in.class.unawaited) {
 			e.discard(in, fmt.Errorf("%w: a response to no request", ErrUnexpected))
 		}
 	case partConfirmation: // Of a release that was repeated, or given up.

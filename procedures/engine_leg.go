@@ -30,6 +30,12 @@ type leg struct {
 	// Local is the description that we sent, Remote the peer's latest.
 	Local  flows.SDP `json:"local,omitempty"`
 	Remote flows.SDP `json:"remote,omitempty"`
+	// Offering is a changed offer of ours that awaits its answer.
+	Offering flows.SDP `json:"offering,omitempty"`
+	// Session is the session timer, and Proposed the one that the peer's
+	// unanswered request would set. While the leg is established, Timer serves it.
+	Session  sessionTimer `json:"session,omitzero"`
+	Proposed sessionTimer `json:"proposed,omitzero"`
 	// Sent and Received are the sequence numbers of the latest updates.
 	Sent     uint32 `json:"sent,omitempty"`
 	Received uint32 `json:"received,omitempty"`
@@ -98,7 +104,7 @@ type legOwner interface {
 func (e *engine) offer(owner legOwner, call flows.CallID, in *input) *leg {
 	l := &leg{
 		Serial: e.nextSerial(), Owner: owner.id(), route: in.route, Call: call, State: idle,
-		Opening: in.table, legNames: namesIn(&in.Set), Remote: in.SDPOffer,
+		Opening: in.table, legNames: namesIn(&in.Set), Remote: in.SDPOffer, Proposed: e.agree(in.message.SessionTimer),
 	}
 	if l.Member, l.MemberAlias = e.self.User(), ""; l.Member == "" {
 		l.Member, l.MemberAlias = in.sender(), in.senderAlias()
@@ -116,6 +122,7 @@ type invitation struct {
 	flow    flows.Flow
 	urgency Urgency
 	wait    time.Duration
+	details flows.Details
 }
 
 // invite opens a leg with a flow made of s. The envelope is the caller's to add to.
@@ -130,8 +137,11 @@ func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *f
 		e.adoptLeg(l, owner)
 		e.start(&l.Timer, i.wait)
 	}
-	m := e.post(l.route, i.flow)
-	m.Call, m.ResourcePriority = i.call, e.Priorities.of(i.urgency)
+	if e.answerMode != nil && l.toClient() && l.Opening != flows.TableFirstToAnswerCallRequestToClient {
+		i.details.Commencement = cmp.Or(i.details.Commencement, e.answerMode(l.Member)) // TS 24.379 6.3.2.2.5.2 step 8
+	}
+	m := annotate(e.post(l.route, i.flow), i.details)
+	m.Call, m.ResourcePriority, m.SessionTimer.Seconds = i.call, e.Priorities.of(i.urgency), e.sessionSeconds()
 	return l, m
 }
 
@@ -174,19 +184,36 @@ func (l *leg) sendNames(t flows.Table) *flows.Message {
 
 // pass sends on, as table t, what another party has said, if that is valid on this leg.
 func (l *leg) pass(t flows.Table, in *input) bool {
+	accepts := in.class.part == partResponse && !in.refuses() && l.State == established
+	if accepts && in.SDPAnswer != "" {
+		in.SDPAnswer = media.Revise(l.Local, in.SDPAnswer)
+	}
 	m := flows.Message{From: l.e.self, To: l.Peer, Leg: l.Leg, Call: l.Call, Flow: l.e.build(t, &in.Set), Cause: in.message.Cause}
 	if err := m.Validate(); err != nil {
 		l.e.discard(in, fmt.Errorf("%w: %w", ErrMalformed, err))
 		return false
+	}
+	if accepts {
+		l.Local = cmp.Or(in.SDPAnswer, l.Local)
+		l.settleSessionTimer(annotate(&m, flows.Details{SDP: in.SDPAnswer}))
 	}
 	l.e.out.Messages = append(l.e.out.Messages, m)
 	return true
 }
 
 // update sends a request on an established leg.
-func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency) *flows.Message {
-	m := l.send(t, s)
+func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency, d flows.Details) *flows.Message {
+	if offer := cmp.Or(s.SDPOffer, d.SDP); offer != "" && !l.Relay {
+		s.SDPOffer = l.makeOffer(offer)
+	}
+	if d.SDP != "" {
+		d.SDP = cmp.Or(s.SDPOffer, d.SDP)
+	}
+	m := annotate(l.send(t, s), d)
 	m.Sequence, m.ResourcePriority = l.nextSequence(), l.e.Priorities.of(urgency)
+	if c := classes[t]; urgency == Normal && (c.cancels != Normal || c.family == oneToOneCall) {
+		m.ResourcePriority = cmp.Or(m.ResourcePriority, "mcpttp.0") // TS 24.379 6.3.3.1.6 step 4a
+	}
 	return m
 }
 
@@ -210,6 +237,7 @@ func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) {
 	if m.Call, m.Cause, m.Relay = l.Call, cause, report; l.Relay {
 		m.Sequence = l.nextSequence()
 	}
+	l.settleSessionTimer(m)
 }
 
 // refuse ends an offered leg.
@@ -232,13 +260,20 @@ func (l *leg) finalise() {
 	}
 }
 
-// reoffer is our side of the session as an offer that asks for no floor.
-func (l *leg) reoffer() flows.SDP { return media.WithImplicitFloorRequest(l.Local, false) }
-
 // grant accepts a request that came on an established leg.
 func (l *leg) grant(in *input, s *elements.Set, cause flows.Cause) {
-	m := l.e.grant(l.route, in.table, s)
+	if s.SDPAnswer != "" && !l.Relay {
+		s.SDPAnswer = media.Revise(l.Local, s.SDPAnswer)
+		l.Local, l.Remote = s.SDPAnswer, in.SDPOffer
+	}
+	m := annotate(l.e.grant(l.route, in.table, s), flows.Details{SDP: s.SDPAnswer})
 	m.Call, m.Cause = l.Call, cause
+	l.settleSessionTimer(m)
+}
+
+// notifyAlertStands follows warning 149 to a cancel (TS 24.379 6.3.3.1.18).
+func (l *leg) notifyAlertStands(user flows.UserID) {
+	l.send(flows.TablePriorityNotice, &elements.Set{Addressee: user, Alert: flows.Some(true)})
 }
 
 // notifyAlertRefused follows warning 149 (TS 24.379 6.3.3.1.18).

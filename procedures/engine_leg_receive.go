@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // receive takes a message on this leg.
@@ -31,6 +32,8 @@ func (l *leg) receiveResponse(in *input) {
 	oneOfMany := l.Relay && in.message.Relay.Pending > 0
 	switch {
 	case l.State == established && in.class.part == partProvisional: // It comes late.
+	case l.Sent > 0 && (in.table == flows.TableAcceptance || l.State != established && in.class.family == noCall && !in.refuses()):
+		// It answers a refresh, or a request that our release has overtaken.
 	case l.State == established && in.message.Cause.Status == flows.StatusNoSuchLeg && !l.Relay:
 		l.abort(because(reasonNoSuchCall))
 	case l.State == established:
@@ -72,6 +75,7 @@ func (l *leg) receiveAcceptance(in *input) {
 		return
 	}
 	l.e.timers.stop(&l.Timer)
+	l.noteSessionTimer(in)
 	if err := l.e.answers.Check(l.Local, l.Remote); err != nil {
 		owner := l.owner
 		l.close(causeNoMedia)
@@ -117,6 +121,9 @@ func (l *leg) receiveRequest(in *input) {
 		l.e.discard(in, ErrDuplicate)
 	case l.State != established:
 		l.e.refuse(in, causeNoSuchLeg)
+	case in.table == flows.TableSessionRefresh:
+		l.Received = max(l.Received, sequence)
+		l.grant(in, &elements.Set{}, flows.Cause{})
 	default:
 		l.Received = max(l.Received, sequence)
 		l.receiveUpdate(in)

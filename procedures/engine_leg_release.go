@@ -47,6 +47,8 @@ func (l *leg) expire(*timer) {
 	switch {
 	case was == offered:
 		l.abort(causeNoAnswer)
+	case was == established:
+		l.sessionDue()
 	case was == releasing && l.Repeats >= l.e.Timers.Repeats:
 		if l.step(onGiveUp) {
 			l.drop()

@@ -128,6 +128,25 @@ type AliasChanged struct {
 	Active bool
 }
 
+// SettingsChanged reports that a Server has taken the service settings of a
+// user's client (TS 24.379 7.3.3 to 7.3.5).
+type SettingsChanged struct {
+	User     flows.UserID
+	ClientID flows.ClientID
+	// AnswerMode is empty if the client gave none.
+	AnswerMode flows.CommencementMode
+	// LoggedOff says that the client has withdrawn them. The Server, or the Node,
+	// has then logged the user off. The host ends its binding of the user, and
+	// tells any AliasServer of its own.
+	LoggedOff bool
+}
+
+// StatusNotified gives a Client what its server has notified. AliasChanged
+// follows for each alias that this gains or loses.
+type StatusNotified struct {
+	Status *flows.StatusNotification
+}
+
 // RequestCompleted reports the outcome of a Client's request that starts no
 // call: an activation, a query, an alert, an upgrade and so on.
 type RequestCompleted struct {
@@ -166,6 +185,8 @@ func (UrgencyChanged) event()        {}
 func (AlertChanged) event()          {}
 func (MembersMissing) event()        {}
 func (AliasChanged) event()          {}
+func (SettingsChanged) event()       {}
+func (StatusNotified) event()        {}
 func (RequestCompleted) event()      {}
 func (MessageDiscarded) event()      {}
 func (HostFailed) event()            {}

@@ -38,7 +38,8 @@ type Output struct {
 
 // Stats counts what a machine holds. Once every call has ended and every timer
 // has run, only emergencies that nobody has cancelled are left, and at a Server
-// without Holdings the subscriptions to aliases that are held.
+// without Holdings the subscriptions to aliases that are held. A subscription to a
+// user's status lasts until its subscriber logs off.
 type Stats struct {
 	// Calls counts calls in any state, relayed ones too.
 	Calls int
@@ -46,7 +47,7 @@ type Stats struct {
 	Legs int
 	// Requests counts single requests that await their response.
 	Requests int
-	// Subscriptions counts continuous subscriptions to aliases.
+	// Subscriptions counts continuous subscriptions: to aliases, and to a status.
 	Subscriptions int
 	// Remembered counts ended legs that are kept to tell duplicates by.
 	Remembered int

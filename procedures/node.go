@@ -41,6 +41,7 @@ func NewNode(config NodeConfig) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	n.aliases.answerMode = n.server.answerMode
 	return n, nil
 }
 
@@ -108,9 +109,14 @@ func (n *Node) Stats() Stats {
 
 // settle delivers the messages between the roles, and what follows from them.
 func (n *Node) settle(ctx context.Context, now time.Time, out Output) Output {
-	kept := 0
-	for i := 0; i < len(out.Messages); i++ {
-		switch m := out.Messages[i]; m.To {
+	kept, next := 0, 0
+	for seen := 0; next < len(out.Messages) || seen < len(out.Events); {
+		if next == len(out.Messages) {
+			out = out.with(n.share(ctx, now, out.Events[seen]))
+			seen++
+			continue
+		}
+		switch m := out.Messages[next]; m.To {
 		case n.server.self:
 			out = out.with(n.server.Handle(ctx, now, m))
 		case n.aliases.self:
@@ -119,7 +125,21 @@ func (n *Node) settle(ctx context.Context, now time.Time, out Output) Output {
 			out.Messages[kept] = m
 			kept++
 		}
+		next++
 	}
 	out.Messages = slices.Delete(out.Messages, kept, len(out.Messages))
+	return out
+}
+
+// share tells each role of the other's events that concern it.
+func (n *Node) share(ctx context.Context, now time.Time, event Event) (out Output) {
+	switch e := event.(type) {
+	case AliasChanged:
+		out = n.server.aliasesChangedAt(ctx, now, e.User)
+	case SettingsChanged:
+		if e.LoggedOff {
+			out, _ = n.aliases.Do(ctx, now, LoggedOff{e.User}) // It never refuses that.
+		}
+	}
 	return out
 }

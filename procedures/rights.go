@@ -28,6 +28,7 @@ const (
 	RightAdHocParticipation                       // be invited to either
 	RightModifyAdHocCall                          // add and remove ad hoc participants (190)
 	RightMissingMembers                           // be told who has not acknowledged a call
+	RightConferenceState                          // subscribe to the participants of a call that they are in (138)
 )
 
 var rightNames = names[uint8]{"right", []string{
@@ -35,6 +36,7 @@ var rightNames = names[uint8]{"right", []string{
 	"cancel-emergency", "cancel-imminent-peril", "cancel-alert", "take-over", "query-aliases", "bind-alias",
 	"share-location", "receive-private-call", "automatic-commencement", "manual-commencement",
 	"force-auto-answer", "ad-hoc-call", "ad-hoc-participation", "modify-ad-hoc-call", "missing-members",
+	"conference-state",
 }}
 
 // Has reports whether the set holds any of rights.

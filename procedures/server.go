@@ -11,7 +11,7 @@ import (
 
 // A Server is call control: the participating and controlling functions of
 // TS 24.379 in one. It takes TalkerStarted, TalkerStopped, ReleaseCall,
-// InviteMember, MatchesChanged, LoggedOn and LoggedOff.
+// InviteMember, MatchesChanged, HoldersChanged, LoggedOn and LoggedOff.
 type Server struct {
 	serverCore
 	config ServerConfig
@@ -34,6 +34,8 @@ type serverState struct {
 	bindings      map[flows.UserID]map[flows.GroupID]flows.Alias
 	// peerGroups are the groups at peers to which a user may have affiliated through us.
 	peerGroups relation[flows.UserID, flows.GroupID]
+	served     map[flows.UserID]*servedUser
+	statusTable
 	// unscheduled were restored with no time for their renewal. The next input brings it on.
 	unscheduled []*aliasSubscription
 }
@@ -43,6 +45,7 @@ func newServerState() serverState {
 		calls: map[flows.CallID]serverCall{}, groupCalls: map[Target]*groupCall{}, followers: index[Target, *groupCall]{},
 		states: map[stateKey]*urgentState{}, subscriptions: map[flows.Alias]*aliasSubscription{},
 		transactions: map[serial]*transaction{}, bindings: map[flows.UserID]map[flows.GroupID]flows.Alias{},
+		served: map[flows.UserID]*servedUser{}, statusTable: newStatusTable(),
 	}
 }
 
@@ -57,7 +60,7 @@ func NewServer(config ServerConfig) (*Server, error) {
 	}
 	core.answers.Limits = config.Media.Limits
 	s := &Server{serverCore: core, config: config, serverState: newServerState()}
-	s.verifier = s
+	s.verifier, s.answerMode, s.bridgeChanged = s, s.answerModeOf, s.noteBridge
 	return s, nil
 }
 
@@ -71,6 +74,11 @@ func (s *Server) begin(ctx context.Context, now time.Time) {
 		s.start(&sub.Refresh, time.Nanosecond)
 	}
 	s.unscheduled = nil
+}
+
+func (s *Server) finish() Output {
+	s.notifyChanges()
+	return s.engine.finish()
 }
 
 // Handle implements Machine.
@@ -95,7 +103,9 @@ func (s *Server) Deadline() (time.Time, bool) { return s.deadline() }
 // Do implements Machine.
 func (s *Server) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
 	s.begin(ctx, now)
-	return s.finishCommand(command, s.do(command))
+	err := s.do(command)
+	s.notifyChanges()
+	return s.finishCommand(command, err)
 }
 
 func (s *Server) do(command Command) error {
@@ -124,6 +134,8 @@ func (s *Server) do(command Command) error {
 			return fmt.Errorf("%w: not an ad hoc call by criteria", ErrNoSuchCall)
 		}
 		call.rematch()
+	case HoldersChanged:
+		s.reviewHolders(c.Alias.Canonical())
 	case LoggedOn:
 		return s.logOn(c.User.Canonical(), c.Groups)
 	case LoggedOff:
@@ -147,6 +159,10 @@ func (s *Server) talk(id flows.CallID, user flows.UserID, talking bool) error {
 func (s *Server) admits(p flows.Party) bool { return p.Role == flows.RoleClient || s.isPeer(p) }
 
 func (s *Server) request(in *input) {
+	if in.details.Addressee != "" {
+		s.terminate(in)
+		return
+	}
 	switch in.table {
 	case flows.TablePrivateCallRequestFromClient, flows.TablePrivateCallRequestBetweenServers,
 		flows.TableEmergencyPrivateCallRequestFromClient, flows.TableFirstToAnswerCallRequestFromClient:
@@ -154,7 +170,7 @@ func (s *Server) request(in *input) {
 	case flows.TableGroupCallRequestFromClient, flows.TableGroupCallRequestBetweenServers,
 		flows.TableEmergencyGroupCallRequest, flows.TableImminentPerilGroupCallRequest,
 		flows.TableGroupBroadcastGroupCallRequestFromClient, flows.TableAdHocGroupCallRequestFromClient,
-		flows.TableGroupJoinRequest, flows.TableGroupCallRejoinRequest:
+		flows.TableAdHocGroupCallRequestBetweenServers, flows.TableGroupJoinRequest, flows.TableGroupCallRejoinRequest:
 		s.startGroup(in)
 	case flows.TableInProgressEmergencyGroupStateCancelRequest, flows.TableInProgressImminentPerilGroupStateCancelRequest:
 		s.cancelOutsideCall(in)
@@ -167,15 +183,25 @@ func (s *Server) request(in *input) {
 		s.manageAliases(in)
 	case flows.TableFunctionalAliasToGroupBindingRequest, flows.TableFunctionalAliasToGroupUnbindingRequest:
 		s.bind(in)
+	case flows.TableSettingsRequest:
+		s.takeSettings(in)
 	default:
 		s.refuse(in, causeUnsupported)
 	}
 }
 
 func (s *Server) notice(in *input) {
-	if in.table == flows.TableNotifyFunctionalAliasRequest && in.route.Peer.Role == flows.RoleAliasServer {
+	switch {
+	case in.table == flows.TableNotifyFunctionalAliasRequest && in.route.Peer.Role == flows.RoleAliasServer:
 		s.takeHolders(in)
-	} else if !s.recent.has(in.route) {
+	case in.table == flows.TableStatusSubscription:
+		s.subscribeToStatus(in)
+	case in.table == flows.TableStatusNotification && s.atPeers[in.route] != nil:
+		s.atPeers[in.route].notified(in)
+	case s.recent.has(in.route):
+	case in.table == flows.TableStatusPublication:
+		s.takePublication(in)
+	default:
 		s.discard(in, ErrUnexpected)
 	}
 }
@@ -204,5 +230,6 @@ func (s *Server) UrgentStates() []UrgentState {
 func (s *Server) Stats() Stats {
 	stats := s.stats()
 	stats.Calls, stats.Subscriptions, stats.States = len(s.calls)+len(s.bridges), len(s.subscriptions), len(s.states)
+	stats.Subscriptions += len(s.statusSubscriptions) + len(s.atPeers)
 	return stats
 }

@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -9,13 +10,14 @@ import (
 // affiliate takes a request to affiliate or de-affiliate. The response goes
 // before any invitation or request to leave.
 func (s *Server) affiliate(in *input) {
+	s.notePublishing(in, flows.TopicAffiliations)
 	user, g, cause := s.checkMemberRequest(in)
 	wanted, changed := in.Affiliation == flows.Affiliate, false
 	switch {
 	case cause.Refuses():
 	case g.Host != "":
 		if wanted {
-			s.peerGroups.set(user.ID, g.ID, true)
+			s.notePeerGroup(user.ID, g.ID)
 		}
 		s.passRequest(in, &g)
 		return
@@ -27,7 +29,7 @@ func (s *Server) affiliate(in *input) {
 		return
 	}
 	s.grant(in.route, in.table, &in.Set)
-	if changed {
+	if s.verdictDue(affiliationsOf(user.ID), in.route.Peer); changed {
 		s.tellCalls(g.ID, user.ID, wanted)
 	}
 }
@@ -41,7 +43,7 @@ func (s *Server) logOn(user flows.UserID, groups []flows.GroupID) error {
 		switch g, cause := s.lookUpCalled(Target{Group: id}); {
 		case cause.Refuses():
 		case g.Host != "":
-			s.peerGroups.set(user, id, true)
+			s.notePeerGroup(user, id)
 			s.affiliateAtPeer(&g, user, flows.Affiliate)
 		case g.Members.users.has(user) && !g.Disabled:
 			s.changeAffiliation(id, user, true)
@@ -50,15 +52,28 @@ func (s *Server) logOn(user flows.UserID, groups []flows.GroupID) error {
 	return nil
 }
 
-// logOff ends a user's bindings, calls and affiliations (TS 23.280 5.2.5).
+// logOff ends a user's bindings, subscriptions, calls and affiliations (TS 23.280 5.2.5).
 func (s *Server) logOff(user flows.UserID) {
 	delete(s.bindings, user)
+	for _, sub := range s.subscriptionsBy.get(user) {
+		if sub.Peer.Role == flows.RoleClient {
+			sub.terminate(reasonLoggedOff)
+		}
+	}
 	s.closeLegsOf(user, reasonLoggedOff)
-	groups := slices.Concat(s.peerGroups.sorted(user), s.affiliatedGroups(user))
+	s.leaveGroupsBut(user, orderedSet[flows.GroupID]{})
 	delete(s.peerGroups, user)
+	delete(s.served, user)
+}
+
+// leaveGroupsBut ends every affiliation that the user may have, but for those to keep.
+func (s *Server) leaveGroupsBut(user flows.UserID, keep orderedSet[flows.GroupID]) {
+	affiliated, _ := s.affiliatedGroups(user) // The host has been told.
+	groups := slices.Concat(s.peerGroups.sorted(user), affiliated)
 	slices.Sort(groups)
-	for _, id := range newOrderedSet(groups).list {
+	for _, id := range newOrderedSet(groups).without(keep) {
 		if g, _ := s.lookUpCalled(Target{Group: id}); g.Host != "" {
+			s.peerGroups.set(user, id, false)
 			s.affiliateAtPeer(&g, user, flows.Deaffiliate)
 		} else {
 			s.changeAffiliation(id, user, false)
@@ -66,22 +81,60 @@ func (s *Server) logOff(user flows.UserID) {
 	}
 }
 
-func (s *Server) affiliatedGroups(user flows.UserID) []flows.GroupID {
-	lister, ok := s.config.Affiliations.(AffiliationLister)
-	if !ok {
-		return nil
+// affiliatedGroups lists a user's groups, sorted: those that Affiliations lists, as
+// far as the server does not know better.
+func (s *Server) affiliatedGroups(user flows.UserID) (groups []flows.GroupID, cause flows.Cause) {
+	if lister, ok := s.config.Affiliations.(AffiliationLister); ok {
+		var err error
+		if groups, err = lister.AffiliatedGroups(s.ctx, user); err != nil {
+			cause = s.hostFailed("listing the affiliations of "+string(user), err)
+		}
 	}
-	groups, err := lister.AffiliatedGroups(s.ctx, user)
-	if err != nil {
-		s.hostFailed("listing the affiliations of "+string(user), err)
+	groups = newOrderedSet(groups).list
+	if u := s.served[user]; u != nil {
+		groups = slices.AppendSeq(groups, maps.Keys(u.Groups))
+		groups = slices.DeleteFunc(groups, func(id flows.GroupID) bool {
+			affiliated, known := u.Groups[id]
+			return known && !affiliated
+		})
 	}
-	return groups
+	slices.Sort(groups)
+	return slices.Compact(groups), cause
+}
+
+// noteAffiliation keeps an affiliation that Affiliations cannot list.
+func (s *Server) noteAffiliation(user flows.UserID, group flows.GroupID, affiliated bool) {
+	u := s.servedUser(user)
+	if u.Groups == nil {
+		u.Groups = map[flows.GroupID]bool{}
+	}
+	u.Groups[group] = affiliated
+	s.statusChanged(affiliationsOf(user))
+}
+
+// notePeerGroup notes that a request which may affiliate the user goes to a peer.
+func (s *Server) notePeerGroup(user flows.UserID, group flows.GroupID) {
+	s.servedUser(user)
+	s.peerGroups.set(user, group, true)
+	s.statusChanged(affiliationsOf(user))
+}
+
+// peerAnswered takes a peer's answer to a change of affiliation (TS 24.379 9.2.2.2.6).
+func (s *Server) peerAnswered(j *standalone, cause flows.Cause) {
+	wanted := j.Affiliation == flows.Affiliate
+	if s.served[j.User] != nil && (wanted || !cause.Refuses()) {
+		s.noteAffiliation(j.User, j.Target.Group, wanted && !cause.Refuses())
+	}
+	if sub := s.affiliationsAtPeers[j.User][j.Target.Group]; sub != nil && sub.Over && wanted && !cause.Refuses() {
+		sub.end() // It is worth another try.
+	}
 }
 
 // affiliateAtPeer changes an affiliation on the user's behalf.
 func (s *Server) affiliateAtPeer(g *calledGroup, user flows.UserID, change flows.Affiliation) {
 	j := standalone{Table: flows.TableAffiliationRequest, User: user, Target: g.target, Affiliation: change}
-	s.newTransaction(passing, route{}, j).ask(g.host(), s.build(j.Table, j.elements()))
+	j.ClientID = s.servedUser(user).ClientID
+	annotate(s.newTransaction(passing, route{}, j).ask(g.host(), s.build(j.Table, j.elements())), j.details())
 }
 
 // changeAffiliation records an affiliation and lets the group's calls act on it.
@@ -97,13 +150,16 @@ func (s *Server) recordAffiliation(group flows.GroupID, user flows.UserID, wante
 	if cause.Refuses() {
 		return false, cause
 	}
-	if affiliated == wanted {
-		return false, flows.Cause{}
+	if affiliated != wanted {
+		if err := s.config.Affiliations.SetAffiliated(s.ctx, group, user, wanted); err != nil {
+			return false, s.hostFailed("recording an affiliation to "+string(group), err)
+		}
+		s.statusChanged(affiliationsOf(user))
 	}
-	if err := s.config.Affiliations.SetAffiliated(s.ctx, group, user, wanted); err != nil {
-		return false, s.hostFailed("recording an affiliation to "+string(group), err)
+	if _, lists := s.config.Affiliations.(AffiliationLister); !lists {
+		s.noteAffiliation(user, group, wanted)
 	}
-	return true, flows.Cause{}
+	return affiliated != wanted, flows.Cause{}
 }
 
 func (s *Server) tellCalls(group flows.GroupID, user flows.UserID, affiliated bool) {

@@ -11,6 +11,7 @@ import (
 // manageAliases passes a request about aliases to the servers that control them
 // (TS 23.280 10.13).
 func (s *Server) manageAliases(in *input) {
+	s.notePublishing(in, flows.TopicAliases)
 	user, cause := s.checkSender(in)
 	aboutOthers := in.table == usageQuery || in.table == userQuery && slices.ContainsFunc(in.Users, not(user.ID))
 	switch {
@@ -96,8 +97,12 @@ func (t *transaction) answerManagement() {
 	for _, a := range j.Aliases {
 		set.Statuses = append(set.Statuses, flows.AliasStatus{Alias: a, State: cmp.Or(states[a], flows.AliasRejected)})
 	}
-	s.answerStatuses(t.Origin, j.Table, set, t.Failure)
+	if t.Origin != (route{}) {
+		s.answerStatuses(t.Origin, j.Table, set, t.Failure)
+	}
 	for _, status := range set.Statuses {
 		s.noteStatus(j.User, status)
 	}
+	s.offerTakeOver(j.User, set.Statuses)
+	s.aliasesChanged(j.User)
 }

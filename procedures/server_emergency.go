@@ -98,7 +98,8 @@ func (u *urgentState) addOriginator(o originator) (news bool) {
 	news = o.Alert || !u.raisedBy(o.User)
 	if earlier := u.originator(o.User); earlier != nil {
 		if earlier.Alert {
-			o.Alert, o.Location = true, cmp.Or(o.Location, earlier.Location)
+			o.Alert, o.Organization = true, cmp.Or(o.Organization, earlier.Organization)
+			o.keepLocation(earlier.Location, earlier.Report)
 		}
 		u.Originators = remove(u.Originators, *earlier)
 	}

@@ -2,7 +2,6 @@ package procedures
 
 import (
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // cancelOutsideCall takes a request to end a group's state that comes on a leg of its own.
@@ -17,18 +16,20 @@ func (s *Server) cancelOutsideCall(in *input) {
 	case g.Host != "":
 		s.passRequest(in, &g)
 	default:
-		s.cancelState(in, g.target, cancellation{By: user.ID, As: in.CallerAlias, Alert: in.alerts()})
+		how := cancellationIn(in, user.ID, in.CallerAlias)
+		s.grant(in.route, in.table, how.elements(g.target)).Call = in.message.Call
+		s.cancelState(g.target, how)
 	}
 }
 
-// cancelState grants a request to end a group's state (TS 23.379 10.6.2.6.1.3 and 10.6.2.6.2.3).
-func (s *Server) cancelState(in *input, t Target, how cancellation) {
-	set := elements.Set{Caller: how.By, CallerAlias: how.As}
-	t.fill(&set)
-	if how.Alert {
+// cancelState ends a group's state at a user's request (TS 23.379 10.6.2.6.1.3 and 10.6.2.6.2.3).
+func (s *Server) cancelState(t Target, how cancellation) {
+	switch {
+	case how.Alert && how.AlertOwner != "":
+		s.emit(AlertChanged{User: how.AlertOwner, Target: t})
+	case how.Alert:
 		s.emit(AlertChanged{User: how.By, Alias: how.As, Target: t})
 	}
-	s.grant(in.route, in.table, &set).Call = in.message.Call
 	s.endState(s.groupState(t), how)
 }
 
@@ -57,7 +58,8 @@ func (s *Server) endState(u *urgentState, how cancellation) {
 	}
 	c := s.groupCalls[u.Target]
 	if c == nil || c.Kind == ChatCall { // A chat call knows only those who have come to it.
-		j := standalone{Table: urgentTables[u.Urgency].cancel, User: how.By, As: how.As, Target: u.Target, Alert: how.Alert, TimedOut: how.TimedOut}
+		j := standalone{Table: urgentTables[u.Urgency].cancel, User: how.By, As: how.As, Target: u.Target}
+		j.Alert, j.AlertOwner, j.TimedOut = how.Alert, how.AlertOwner, how.TimedOut
 		if g, cause := s.lookUpCalled(u.Target); !cause.Refuses() {
 			s.announce(&g, route{}, j, c.concerned())
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
@@ -90,7 +91,7 @@ func (s *Server) assignGroupID(c *groupCall, proposed flows.GroupID) flows.Group
 }
 
 // modify adds and removes participants of an ad hoc call (TS 23.379 10.19.3.1.5).
-func (c *groupCall) modify(l *leg, in *input, user *User) flows.Cause {
+func (c *groupCall) modify(p *participant, l *leg, in *input, user *User) flows.Cause {
 	if c.Kind != AdHocCall || c.Criteria != "" || user.Deny.Has(RightModifyAdHocCall) {
 		return flows.WarningAdHocModifyNotAuthorised.Cause()
 	}
@@ -104,7 +105,7 @@ func (c *groupCall) modify(l *leg, in *input, user *User) flows.Cause {
 	set.Users = newOrderedSet(in.Add).without(newOrderedSet(adding))
 	switch {
 	case len(adding)+len(leaving) > 0:
-		l.grant(in, &set, flows.Cause{})
+		c.grant(p, l, in, &set, media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority}, 0)
 		c.replace(leaving, adding, true)
 	case len(allowed) > 0:
 		c.s.deny(l.route, in.class.response, &set, flows.WarningTooManyAdHocParticipants.Cause()).Call = c.ID

@@ -73,7 +73,11 @@ func (c *groupCall) originator() originator {
 		return c.s.groupState(c.Target).latestOriginator()
 	}
 	r := &c.Request
-	return originator{User: r.Caller, Alias: c.s.shownAlias(r.Caller, r.CallerAlias, r.AliasAsserted)}
+	o := originator{User: r.Caller, Alias: c.s.shownAlias(r.Caller, r.CallerAlias, r.AliasAsserted)}
+	if o.ClientID = r.ClientID; c.Kind == AdHocCall { // TS 24.379 17.4.2.1.1 step 6
+		o.Location, o.Report = r.shownLocation(), r.Report
+	}
+	return o
 }
 
 // expecting reports whether an invitation is open, or may yet go out.
@@ -146,6 +150,7 @@ func (c *groupCall) end(on trigger, cause flows.Cause) {
 	s.timers.stop(&c.Ack, &c.Missing)
 	delete(s.groupCalls, c.Target)
 	s.unfollow(c)
+	s.statusChanged(conferenceOf(c.ID))
 	s.endCall(&c.callHeader, was, cause)
 	if c.Transient {
 		s.forgetState(s.groupState(c.Target), c.Request.Caller)

@@ -16,6 +16,8 @@ type admission struct {
 	request callRequest
 	// ongoing is the call to join, if there is one.
 	ongoing *groupCall
+	// controller is the peer whose session the request names, if it does.
+	controller flows.ServerID
 }
 
 // startGroup takes a request to start or join a group call of any kind.
@@ -27,6 +29,9 @@ func (s *Server) startGroup(in *input) {
 
 // admit changes nothing if it refuses.
 func (s *Server) admit(in *input, a *admission) flows.Cause {
+	if cause := s.findSession(in, a); cause.Refuses() {
+		return cause
+	}
 	if cause := s.checkGroupCaller(in, a); cause.Refuses() {
 		return cause
 	}
@@ -98,6 +103,8 @@ func (s *Server) atGroupCallLimit(user *User, t Target) bool {
 // findCalled finds what is called. A call to a list is a group of its own.
 func (s *Server) findCalled(in *input, a *admission) (cause flows.Cause) {
 	switch {
+	case a.controller != "":
+		a.group.Host = a.controller
 	case a.kind == AdHocCall:
 		a.group.Policy = s.config.AdHoc
 		a.group.Policy.Required = NewMembers(in.RequiredUsers...)
@@ -171,8 +178,11 @@ func (s *Server) passToHost(in *input, a *admission) flows.Cause {
 	if in.senderAlias() == "" {
 		in.CallerAlias = s.boundAlias(a.user.ID, in.Group)
 	}
-	if !needsAffiliation(in) {
-		s.peerGroups.set(a.user.ID, in.Group, true)
+	if !needsAffiliation(in) && a.controller == "" {
+		s.notePeerGroup(a.user.ID, in.Group)
+	}
+	if a.group.Chat && (a.urgency != Normal || in.table == flows.TableGroupCallRejoinRequest) {
+		in.details.SessionType = flows.SessionChat
 	}
 	t := in.table
 	if t == flows.TableGroupCallRequestFromClient || t == flows.TableGroupBroadcastGroupCallRequestFromClient {

@@ -36,6 +36,7 @@ func (c *groupCall) welcome(p *participant, in *input, offer flows.SDP) {
 	}
 	c.s.emit(MediaToConnect{c.ID, p.User, p.Alias, offer, in.SDPAnswer})
 	c.inform(p)
+	c.offerInvitee(p)
 	c.tellFloor(p)
 	c.attendanceChanged()
 }

@@ -23,13 +23,13 @@ func (c *groupCall) forwardable() bool {
 func (c *groupCall) forward(controller flows.Party, resolve []flows.Alias) {
 	s := c.s
 	var set elements.Set
-	c.invitation(&set)
+	details := c.invitation(&set)
 	set.ImplicitFloorRequest, set.Location = c.Request.RequestsFloor, cmp.Or(set.Location, c.Request.shownLocation())
 	t := flows.TableGroupCallRequestBetweenServers
 	if c.Urgency != Normal {
 		t = urgentTables[c.Urgency].request
 	}
-	l, m := s.invite(c, invitation{controller, c.ID, s.build(t, &set), c.Urgency, s.Timers.outlasting(s.Timers.Ring, 1)}, &set)
+	l, m := s.invite(c, invitation{controller, c.ID, s.build(t, &set), c.Urgency, s.Timers.outlasting(s.Timers.Ring, 1), details}, &set)
 	m.Relay.Resolve, l.Relay = resolve, true
 	c.relayLeg, c.RelayTold = l, c.Urgency
 }
@@ -143,10 +143,9 @@ func (c *groupCall) informRelay() {
 	if c.relayLeg == nil || c.relayLeg.State != established || !(briefing{c.RelayTold, c.RelayOutdated}).lags(c.Urgency) {
 		return
 	}
-	set := elements.Set{SDPOffer: c.Request.Offer}
-	t, cause := c.notice(c.RelayTold, &set)
-	c.RelayTold, c.RelayOutdated = c.Urgency, false
-	c.relayLeg.update(t, &set, c.Urgency).Cause = cause
+	n := c.notice(c.RelayTold)
+	n.SDPOffer, c.RelayTold, c.RelayOutdated = c.Request.Offer, c.Urgency, false
+	c.relayLeg.update(n.table, &n.Set, c.Urgency, n.details).Cause = n.cause
 }
 
 func (c *groupCall) relayRefused(cause flows.Cause, in *input) {

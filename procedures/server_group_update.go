@@ -17,27 +17,38 @@ func (c *groupCall) updated(l *leg, in *input) {
 		}
 	case l == c.relayLeg && (in.table == flows.TableGroupCallLeaveRequestFromClient || in.table == classes[l.Opening].response):
 		c.takeReport(in)
+	case in.moved:
+		c.s.connect(l)
 	case in.class.part != partResponse: // A response to a change of state decides nothing.
 		c.s.discard(in, ErrUnexpected)
 	}
 }
 
 func (c *groupCall) takeUpdate(l *leg, in *input) flows.Cause {
-	p := c.index[in.sender()]
+	p := c.index[cmp.Or(in.sender(), l.Member)]
 	if p == nil || cmp.Or(p.leg, c.relayLeg) != l || !c.stepParticipant(p, onUpdate) {
 		return causeImpostor
+	}
+	if in.table == mediaUpdate {
+		in.Member = p.User
 	}
 	user, cause := c.s.senderProfile(in)
 	if cause.Refuses() {
 		return cause
 	}
-	switch cause = in.validity(); {
+	if cause = in.validity(); !cause.Refuses() && in.SDPOffer != "" {
+		cause = c.s.narrowOffer(in)
+	}
+	switch {
 	case cause.Refuses():
 		return cause
 	case !c.step(onUpdate):
 		return causeNoSuchLeg
+	case in.table == mediaUpdate:
+		c.grant(p, l, in, &elements.Set{Member: p.User}, media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority}, 0)
+		return flows.Cause{}
 	case in.table == flows.TableModifyAdHocGroupCallParticipantsRequest:
-		return c.modify(l, in, &user)
+		return c.modify(p, l, in, &user)
 	case in.class.cancels != Normal:
 		return c.cancel(p, l, in, &user)
 	case in.class.changesState():
@@ -60,11 +71,6 @@ func (c *groupCall) aliasIn(p *participant, l *leg, in *input) flows.Alias {
 // 10.6.2.6.1.2 and 10.6.2.6.2.2).
 func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows.Cause {
 	s, asked := c.s, in.urgency()
-	if in.SDPOffer != "" {
-		if cause := s.narrowOffer(in); cause.Refuses() {
-			return cause
-		}
-	}
 	granted, cause := s.checkPriority(in, user, priorityContext{deny: c.Policy.Deny})
 	if cause.Refuses() {
 		return cause
@@ -72,7 +78,7 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 	if cause = s.checkResourcePriority(in, c.Urgency); cause.Refuses() {
 		return cause
 	}
-	shown := c.aliasIn(p, l, in)
+	c.aliasIn(p, l, in)
 	p.Told = asked
 	granted.CallerAlias, granted.AliasAsserted = p.Alias, p.AliasAsserted
 	c.raise(p, asked, &granted)
@@ -83,11 +89,7 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 
 	set := elements.Set{Caller: p.User}
 	c.Target.fill(&set)
-	if in.SDPOffer != "" {
-		set.SDPAnswer = c.answerOffer(in.SDPOffer, media.AnswerOptions{FloorGranted: takesFloor, MaxFloorPriority: user.MaxFloorPriority})
-		s.emit(MediaToConnect{c.ID, p.User, shown, set.SDPAnswer, in.SDPOffer})
-	}
-	l.grant(in, &set, warned(c.partialGrant(&granted, asked)))
+	c.grant(p, l, in, &set, media.AnswerOptions{FloorGranted: takesFloor, MaxFloorPriority: user.MaxFloorPriority}, c.partialGrant(&granted, asked))
 	c.notifyPartialGrant(p, l, &granted, asked)
 	if takesFloor {
 		c.announceFloor()
@@ -102,10 +104,16 @@ func (c *groupCall) cancel(p *participant, l *leg, in *input, user *User) flows.
 	if c.Target.Alias != "" {
 		g, _ = c.s.lookUpCalled(c.Target) // Without its profile, nobody is a listed caller.
 	}
-	if _, cause := authoriseInput(in, user, c.s.priorityContext(&g, p.User, priorityIn(in))); cause.Refuses() {
+	granted, cause := authoriseInput(in, user, c.s.priorityContext(&g, p.User, priorityIn(in)))
+	if cause.Refuses() {
 		return cause
 	}
 	p.Told = Normal
-	c.s.cancelState(in, c.Target, cancellation{By: p.User, As: c.aliasIn(p, l, in), Alert: in.alerts()})
+	how := cancellationIn(in, p.User, c.aliasIn(p, l, in))
+	c.grant(p, l, in, how.elements(c.Target), media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority}, granted.warning())
+	if granted.AlertStands {
+		l.notifyAlertStands(p.User)
+	}
+	c.s.cancelState(c.Target, how)
 	return flows.Cause{}
 }

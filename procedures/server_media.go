@@ -3,6 +3,7 @@ package procedures
 import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // narrowOffer replaces the request's offer with the part that we accept.
@@ -49,4 +50,27 @@ func chosenCodec(answer flows.SDP, among []media.Codec) media.Codec {
 // connect asks the host to connect the media of the user on a leg.
 func (s *Server) connect(l *leg) {
 	s.emit(MediaToConnect{l.Call, l.Member, l.MemberAlias, l.Local, l.Remote})
+}
+
+// anchors reports whether the media passes through the host.
+func (s *Server) anchors() bool { return s.config.Media.Address.IsValid() }
+
+// grant accepts a participant's request, and answers its offer if it has one. A
+// server that anchors no media has given the invited the initiator's addresses, so
+// it tells them when those change.
+func (c *groupCall) grant(p *participant, l *leg, in *input, set *elements.Set, o media.AnswerOptions, w flows.Warning) {
+	if in.SDPOffer == "" {
+		l.grant(in, set, warned(w))
+		return
+	}
+	set.SDPAnswer = c.answerOffer(in.SDPOffer, o)
+	l.grant(in, set, warned(w))
+	c.s.emit(MediaToConnect{c.ID, p.User, c.shownAlias(p), set.SDPAnswer, in.SDPOffer})
+	if c.s.anchors() || p != c.initiator() || l.Outgoing || sameMedia(c.Request.Offer, in.onward) {
+		return
+	}
+	c.Request.Offer = in.onward
+	if c.offerInvitees(); c.relayLeg != nil && c.relayLeg.State == established {
+		c.relayLeg.offerMedia(in.onward, c.Urgency)
+	}
 }

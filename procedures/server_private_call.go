@@ -22,13 +22,16 @@ type privateCall struct {
 	// Holders are those of the called alias as alias control answered. They are kept
 	// where we have no other way to know: neither Holdings nor a subscription.
 	Holders []flows.UserID `json:"holders,omitempty"`
+	// Offered is a party's new offer that waits for the other's answer.
+	Offered *passedOffer `json:"offered,omitempty"`
 	callClock
 
 	s       *Server
 	caller  *leg
 	callees []*leg // the invitations; once established, the winner alone
 	pending int
-	query   *request
+	// query asks for the holders or, later, awaits the answer to Offered.
+	query *request
 }
 
 func (s *Server) adoptPrivate(c *privateCall) {
@@ -44,7 +47,7 @@ func (c *privateCall) progressed(l *leg, in *input) {
 		return
 	}
 	c.Progressed = true
-	if c.Kind == FirstToAnswerCall {
+	if c.caller.Opening == flows.TableFirstToAnswerCallRequestFromClient {
 		c.caller.sendNames(flows.TableProgressIndication)
 		return
 	}
@@ -80,7 +83,7 @@ func (c *privateCall) accepted(winner *leg, in *input) {
 			l.close(because(flows.ReasonNotSelected))
 		}
 	}
-	c.Request.Offer, c.Holders = "", nil
+	c.Request.Offer, c.Request.Report, c.Holders = "", "", nil
 	c.restartLimit()
 	c.restartHang()
 }

@@ -38,7 +38,7 @@ func (u *urgentState) liveCalls() []flows.CallID {
 func (u *urgentState) downgradeCalls() {
 	for _, id := range u.liveCalls() {
 		if c, ok := u.s.calls[id].(*privateCall); ok && c.State == established {
-			c.changeUrgency(Normal, nil, false)
+			c.changeUrgency(Normal, nil, privateChange{})
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 // startPrivate takes a request for a private or first-to-answer call.
 func (s *Server) startPrivate(in *input) {
 	kind := PrivateCall
-	if in.table == flows.TableFirstToAnswerCallRequestFromClient {
+	if in.table == flows.TableFirstToAnswerCallRequestFromClient || in.details.SessionType == flows.SessionFirstToAnswer && in.details.Addressee != "" {
 		kind = FirstToAnswerCall
 	}
 	user, request, cause := s.checkPrivate(in, kind)
@@ -23,7 +23,7 @@ func (s *Server) startPrivate(in *input) {
 	c.Request, c.Asked = request, c.Urgency
 	c.Request.Offer = in.onward
 	if c.Request.Location.IsZero() && !c.Request.RequestsFloor {
-		c.Request.Location = user.Location // for selecting the nearest holder
+		c.Request.Location, c.Request.LocationAssumed = user.Location, true // for selecting the nearest holder
 	}
 	s.adoptPrivate(c)
 	if c.caller = s.offer(c, c.ID, in); in.Callee != "" || len(in.Users) > 0 {
@@ -60,9 +60,12 @@ func (c *privateCall) reachAlias() {
 	}
 }
 
-// answered takes the holders of the called alias.
-func (c *privateCall) answered(_ *request, in *input, cause flows.Cause) {
-	c.query = nil
+// answered takes the holders of the called alias, or the answer to an offer.
+func (c *privateCall) answered(r *request, in *input, cause flows.Cause) {
+	if c.query = nil; r.Table == mediaUpdate {
+		c.offerAnswered(cause)
+		return
+	}
 	holders, cause := c.s.holdersIn(in, cause)
 	if !c.s.canVerify(c.Target.Alias) {
 		c.Holders = slices.Clone(holders)
@@ -154,10 +157,12 @@ func (c *privateCall) invite(to flows.Party, called flows.Alias) {
 		t = flows.TableFirstToAnswerCallRequestToClient
 	}
 	if to.Role != flows.RoleClient {
-		set.ImplicitFloorRequest, set.Location = c.Request.RequestsFloor, c.Request.shownLocation()
+		if set.ImplicitFloorRequest = c.Request.RequestsFloor; !c.Request.LocationAssumed || !c.Request.Alert {
+			set.Location = c.Request.shownLocation()
+		}
 		wait = c.s.Timers.outlasting(wait, 1)
 	}
-	l, _ := c.s.invite(c, invitation{to, c.ID, c.s.build(t, &set), c.Urgency, wait}, &set)
+	l, _ := c.s.invite(c, invitation{to, c.ID, c.s.build(t, &set), c.Urgency, wait, c.Request.alertDetails()}, &set)
 	c.callees = append(c.callees, l)
 	c.pending++
 }

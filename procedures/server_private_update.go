@@ -8,31 +8,57 @@ import (
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
-// updated takes either party's request to upgrade the call or to cancel its
-// emergency (TS 23.379 10.7.2.4).
+// updated takes either party's new offer, or their request to upgrade the call or
+// to cancel its emergency (TS 23.379 10.7.2.4).
 func (c *privateCall) updated(l *leg, in *input) {
-	s := c.s
-	if in.class.part == partResponse {
-		return // The other party has been told; nothing hangs on what it says.
+	switch {
+	case in.moved:
+		c.followAnswer(l, in)
+	case in.class.part == partResponse: // The other party has been told; nothing hangs on what it says.
+	case in.class.part != partRequest:
+		c.s.discard(in, ErrUnexpected)
+	case !c.step(onUpdate):
+	case in.table == mediaUpdate:
+		c.takeOffer(l, in)
+	default:
+		c.takeUrgency(l, in)
 	}
-	if in.class.part != partRequest {
-		s.discard(in, ErrUnexpected)
-		return
-	}
+}
+
+// A privateChange is what goes with a change of urgency to the party that did not ask for it.
+type privateChange struct {
+	alert   bool
+	details flows.Details
+	// offer is set if the asker's media has changed, and goes straight to the other party.
+	offer flows.SDP
+}
+
+func (c *privateCall) takeUrgency(l *leg, in *input) {
+	s, other := c.s, c.other(l)
 	granted, cause := c.checkUpdate(l, in)
 	if cause.Refuses() {
 		s.refuse(in, cause)
 		return
 	}
-	if !c.step(onUpdate) {
-		return
+	change := privateChange{alert: granted.Alert, details: granted.alertDetails()}
+	if !s.anchors() && !sameMedia(in.SDPOffer, l.Remote) {
+		change.offer = in.onward
 	}
-	other := c.other(l)
 	c.grantUpdate(l, in, &granted)
-	if granted.Alert {
+	switch {
+	case granted.Alert:
 		s.emit(AlertChanged{true, l.Member, l.MemberAlias, Target{User: other.Member}, granted.Location})
+	case granted.AlertStands: // TS 24.379 11.1.1.4.6 step 3
+		change.details.Alert = flows.Some(true)
+	case !in.details.Alert.IsZero():
+		change.details.Alert, change.details.AlertOwner = flows.Some(false), in.AlertOwner
+		owner, with := l.Member, other.Member
+		if in.AlertOwner == with {
+			owner, with = with, owner
+		}
+		s.emit(AlertChanged{User: owner, Target: Target{User: with}})
 	}
-	c.changeUrgency(in.urgency(), l, granted.Alert)
+	c.changeUrgency(in.urgency(), l, change)
 	if in.urgency() == Emergency {
 		s.raisePair(c, &granted, other.Member)
 	} else {
@@ -76,10 +102,12 @@ func (c *privateCall) grantUpdate(l *leg, in *input, granted *callRequest) {
 	other, newMedia := c.other(l), in.SDPOffer != l.Remote
 	set := elements.Set{Caller: l.Member, CallerAlias: l.MemberAlias, Callee: other.Member, AcceptanceConfirmed: true}
 	set.SDPAnswer = c.s.answer(in.SDPOffer, media.AnswerOptions{MaxFloorPriority: granted.MaxFloorPriority, Within: other.Remote})
-	l.Local, l.Remote = set.SDPAnswer, in.SDPOffer
 	l.grant(in, &set, warned(granted.warning()))
 	if granted.AlertRefused {
 		l.notifyAlertRefused(l.Member)
+	}
+	if granted.AlertStands {
+		l.notifyAlertStands(l.Member)
 	}
 	if newMedia {
 		c.s.connect(l)
@@ -94,8 +122,11 @@ func (c *privateCall) other(l *leg) *leg {
 }
 
 // changeUrgency tells the party that did not ask for it; with a nil asker, both.
-func (c *privateCall) changeUrgency(u Urgency, asker *leg, alert bool) {
-	if c.Urgency == u && !alert {
+func (c *privateCall) changeUrgency(u Urgency, asker *leg, change privateChange) {
+	if c.Urgency == u && !change.alert && change.details.Alert.IsZero() {
+		if change.offer != "" {
+			c.other(asker).offerMedia(change.offer, u)
+		}
 		return
 	}
 	if c.Urgency != u {
@@ -110,12 +141,12 @@ func (c *privateCall) changeUrgency(u Urgency, asker *leg, alert bool) {
 		from := c.other(l)
 		set := elements.Set{
 			Caller: from.Member, CallerAlias: from.MemberAlias, Callee: l.Member,
-			UseFloorControl: flows.Some(c.Request.FloorControl), SDPOffer: l.reoffer(),
+			UseFloorControl: flows.Some(c.Request.FloorControl), SDPOffer: cmp.Or(change.offer, l.reoffer()),
 		}
 		if asker == nil {
 			set.CallerAlias = c.s.verified(from.Member, from.MemberAlias)
 		}
-		setUrgency(&set, u, alert)
-		l.update(privateRequestTable(l.Peer, u), &set, u)
+		setUrgency(&set, u, change.alert)
+		l.update(privateRequestTable(l.Peer, u), &set, u, change.details)
 	}
 }

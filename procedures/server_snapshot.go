@@ -10,14 +10,17 @@ import (
 
 type savedServer struct {
 	savedEngine
-	Private       []*privateCall                                 `json:"private_calls,omitempty"`
-	Group         []*groupCall                                   `json:"group_calls,omitempty"`
-	Bridges       []*bridge                                      `json:"bridges,omitempty"`
-	States        []*urgentState                                 `json:"states,omitempty"`
-	Subscriptions []*aliasSubscription                           `json:"watches,omitempty"`
-	Transactions  []*transaction                                 `json:"errands,omitempty"`
-	Bindings      map[flows.UserID]map[flows.GroupID]flows.Alias `json:"bindings,omitempty"`
-	PeerGroups    relation[flows.UserID, flows.GroupID]          `json:"peer_groups,omitempty"`
+	Private             []*privateCall                                 `json:"private_calls,omitempty"`
+	Group               []*groupCall                                   `json:"group_calls,omitempty"`
+	Bridges             []*bridge                                      `json:"bridges,omitempty"`
+	States              []*urgentState                                 `json:"states,omitempty"`
+	Subscriptions       []*aliasSubscription                           `json:"watches,omitempty"`
+	Transactions        []*transaction                                 `json:"errands,omitempty"`
+	Bindings            map[flows.UserID]map[flows.GroupID]flows.Alias `json:"bindings,omitempty"`
+	PeerGroups          relation[flows.UserID, flows.GroupID]          `json:"peer_groups,omitempty"`
+	Served              map[flows.UserID]*servedUser                   `json:"served,omitempty"`
+	StatusSubscriptions []*statusSubscription                          `json:"status_subscriptions,omitempty"`
+	PeerSubscriptions   []*peerSubscription                            `json:"peer_subscriptions,omitempty"`
 }
 
 // Snapshot saves the server's state as versioned JSON that every later release
@@ -30,7 +33,8 @@ func (s *Server) saveAll() savedServer {
 	saved := savedServer{
 		savedEngine: s.save(), Group: inOrder(s.groupCalls), Bridges: inOrder(s.bridges),
 		States: inOrder(s.states), Subscriptions: inOrder(s.subscriptions), Transactions: inOrder(s.transactions),
-		Bindings: s.bindings, PeerGroups: s.peerGroups,
+		Bindings: s.bindings, PeerGroups: s.peerGroups, Served: s.served,
+		StatusSubscriptions: inOrder(s.statusSubscriptions), PeerSubscriptions: inOrder(s.atPeers),
 	}
 	for _, call := range inOrder(s.calls) {
 		if c, ok := call.(*privateCall); ok {
@@ -55,9 +59,13 @@ func (s *Server) restore(saved *savedServer) error {
 	if slices.ContainsFunc(saved.Group, func(c *groupCall) bool { return c == nil || len(c.Participants) == 0 || !c.wellFormed() }) {
 		return damaged(errors.New("a group call lacks a participant"))
 	}
+	if slices.Contains(slices.Collect(maps.Values(saved.Served)), nil) {
+		return damaged(errors.New("a served user is missing"))
+	}
 	before := *s
 	s.engineState, s.serverState, s.bridges = newEngineState(), newServerState(), map[serial]*bridge{}
 	maps.Copy(s.bindings, saved.Bindings)
+	maps.Copy(s.served, saved.Served)
 	s.peerGroups = saved.PeerGroups
 	var all owners
 	adoptAll(&all, saved.Private, s.adoptPrivate)
@@ -65,7 +73,9 @@ func (s *Server) restore(saved *savedServer) error {
 	adoptAll(&all, saved.Bridges, s.adoptBridge)
 	adoptAll(&all, saved.States, s.adoptState)
 	adoptAll(&all, saved.Subscriptions, s.adoptSubscription)
-	adoptAll(&all, saved.Transactions, func(t *transaction) { t.s, s.transactions[t.Serial] = s, t })
+	adoptAll(&all, saved.Transactions, s.adoptTransaction)
+	adoptAll(&all, saved.StatusSubscriptions, s.adoptStatusSubscription)
+	adoptAll(&all, saved.PeerSubscriptions, s.adoptPeerSubscription)
 	if err := s.link(&saved.savedEngine, &all); err != nil {
 		*s = before
 		return damaged(err)
@@ -123,7 +133,10 @@ func (c *privateCall) attach(l *leg) {
 	}
 }
 
-func (c *privateCall) whole() bool { return c.caller != nil && (len(c.callees) > 0 || c.query != nil) }
+func (c *privateCall) whole() bool {
+	awaitsAnswer := c.query != nil && c.query.Table == mediaUpdate
+	return c.caller != nil && (len(c.callees) > 0 || c.query != nil && !awaitsAnswer) && awaitsAnswer == (c.Offered != nil)
+}
 
 func (c *privateCall) attachRequest(r *request) { c.query = r }
 

@@ -94,7 +94,8 @@ func (sub *aliasSubscription) expire(*timer) {
 
 func (sub *aliasSubscription) endIfUnused() {
 	s := sub.s
-	if s.subscriptions[sub.Alias] != sub || len(s.followers[Target{Alias: sub.Alias}]) > 0 || sub.Verifies && !sub.Holders.IsZero() {
+	if s.subscriptions[sub.Alias] != sub || len(s.followers[Target{Alias: sub.Alias}]) > 0 || len(s.subscriptionsShowing[sub.Alias]) > 0 ||
+		sub.Verifies && !sub.Holders.IsZero() {
 		return
 	}
 	delete(s.subscriptions, sub.Alias)
@@ -119,6 +120,9 @@ func (s *Server) takeHolders(in *input) {
 }
 
 func (sub *aliasSubscription) setHolders(holders orderedSet[flows.UserID]) {
+	if len(sub.s.statusSubscriptions) > 0 {
+		sub.s.holdersRead(sub.Alias, holders, sub.Holders)
+	}
 	sub.Holders = holders
 	for _, c := range sub.s.followers.get(Target{Alias: sub.Alias}) {
 		if c.State != ended {

@@ -11,9 +11,10 @@ import (
 type transactionKind string
 
 const (
-	passing    transactionKind = "passing"    // relays the one response
-	announcing transactionKind = "announcing" // sends the request to the holders that each names
-	managing   transactionKind = "managing"   // merges the responses of several alias servers
+	passing     transactionKind = "passing"     // relays the one response
+	announcing  transactionKind = "announcing"  // sends the request to the holders that each names
+	managing    transactionKind = "managing"    // merges the responses of several alias servers
+	discovering transactionKind = "discovering" // learns who holds what, for the status subscriptions
 )
 
 // A transaction is a stand-alone request that call control cannot answer before other servers have.
@@ -34,9 +35,24 @@ type transaction struct {
 }
 
 func (s *Server) newTransaction(kind transactionKind, origin route, j standalone) *transaction {
-	t := &transaction{Serial: s.nextSerial(), Kind: kind, Origin: origin, Request: j, s: s}
-	s.transactions[t.Serial] = t
+	t := &transaction{Serial: s.nextSerial(), Kind: kind, Origin: origin, Request: j}
+	s.adoptTransaction(t)
 	return t
+}
+
+func (s *Server) adoptTransaction(t *transaction) {
+	t.s, s.transactions[t.Serial] = s, t
+	if key, changes := t.statusKey(); changes {
+		s.unsettled.add(key, t)
+	}
+}
+
+// statusKey is the status that the transaction may change, if any.
+func (t *transaction) statusKey() (statusKey, bool) {
+	if t.Request.Table == flows.TableAffiliationRequest {
+		return affiliationsOf(t.Request.User), true
+	}
+	return aliasesOf(t.Request.User), t.Kind == managing && t.Request.Table != usageQuery || t.Kind == discovering && t.Request.User != ""
 }
 
 func (t *transaction) id() serial { return t.Serial }
@@ -54,7 +70,11 @@ func (t *transaction) ask(peer flows.Party, f flows.Flow) *flows.Message {
 func (t *transaction) answered(asked *request, in *input, cause flows.Cause) {
 	switch t.Kind {
 	case passing:
-		t.passBack(in, cause)
+		if t.passBack(in, cause); t.Request.Table == flows.TableAffiliationRequest {
+			t.s.peerAnswered(&t.Request, cause)
+		}
+	case discovering:
+		t.discover(in, cause)
 	case announcing:
 		holders, failure := t.s.holdersIn(in, cause)
 		if failure.Status >= flows.StatusServerError {
@@ -74,6 +94,10 @@ func (t *transaction) finishIfDone() {
 		return
 	}
 	delete(t.s.transactions, t.Serial)
+	if key, changes := t.statusKey(); changes {
+		t.s.unsettled.remove(key, t)
+		t.s.statusChanged(key)
+	}
 	switch t.Kind {
 	case announcing:
 		t.s.conclude(t.Origin, &t.Request, slices.ContainsFunc(t.Told.list, not(t.Request.User)), t.Failure)
@@ -91,13 +115,14 @@ func (t *transaction) passBack(in *input, cause flows.Cause) {
 		}
 		t.s.deny(t.Origin, classes[t.Request.Table].response, t.Request.elements(), cause)
 	default:
-		t.s.send(t.Origin, in.table, &in.Set).Cause = cause
+		verdict := flows.Details{Emergency: cmp.Or(t.Request.EmergencyStands, in.details.Emergency)}
+		annotate(t.s.send(t.Origin, in.table, &in.Set), verdict).Cause = cause
 	}
 }
 
 // passRequest hands a stand-alone request about a peer's group to that peer.
 func (s *Server) passRequest(in *input, g *calledGroup) {
-	s.newTransaction(passing, in.route, standaloneIn(in)).ask(g.host(), s.build(in.table, &in.Set))
+	annotate(s.newTransaction(passing, in.route, standaloneIn(in)).ask(g.host(), s.build(in.table, &in.Set)), in.passedDetails())
 }
 
 // announce sends an alert or a cancel to everyone in a group or its call, but for
@@ -107,7 +132,7 @@ func (s *Server) announce(g *calledGroup, origin route, j standalone, told []flo
 	c := s.groupCalls[g.target]
 	if controller, ok := s.soleController(g); ok && (c == nil || c.relayLeg != nil) {
 		s.announceTo(&j, slices.DeleteFunc(c.concerned(), c.isToldByRelay))
-		m := s.newTransaction(passing, origin, j).ask(controller, s.build(j.Table, j.elements()))
+		m := annotate(s.newTransaction(passing, origin, j).ask(controller, s.build(j.Table, j.elements())), j.details())
 		m.Relay.Resolve, m.Cause = g.toResolve(), j.cause()
 		return
 	}

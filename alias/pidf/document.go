@@ -23,6 +23,8 @@ type Document struct {
 	// AliasPID (p-id-fa) and AffiliationPID (p-id) tie a NOTIFY to the PUBLISH that caused it.
 	AliasPID       string
 	AffiliationPID string
+	// GroupStatuses are the states of the group whose dynamic data this is (TS 24.379 9.3.1.2).
+	GroupStatuses []GroupStatus
 
 	// AboutAliases and AboutAffiliations say that the document uses or declares
 	// that extension. When no alias or group is left, nothing else tells what
@@ -41,10 +43,13 @@ type Document struct {
 type Tuple struct {
 	ID string
 
-	Basic          Basic
-	Aliases        []Alias
-	TakeOver       bool // take the aliases over from their holders
-	Affiliations   []Affiliation
+	Basic        Basic
+	Aliases      []Alias
+	TakeOver     bool // take the aliases over from their holders
+	Affiliations []Affiliation
+	// MemberAliases are those that a group's member has activated, as the group's
+	// documents list them: in [AffiliationNamespace], with no user or status.
+	MemberAliases  []Alias
 	StatusElements []Element // unknown children of status
 
 	Contact         string
@@ -74,6 +79,13 @@ type Affiliation struct {
 	Expires  time.Time
 	Attrs    []Attr    // unknown attributes, and a status or expiry that cannot be read
 	Elements []Element // children
+}
+
+// GroupStatus is a groupStatus element.
+type GroupStatus struct {
+	State      string // "emergency" or "in-peril"; the schema allows any text
+	ModifiedBy string
+	Attrs      []Attr // unknown attributes
 }
 
 // Note is a comment for people to read.
@@ -120,11 +132,11 @@ var (
 
 // uses reports which extensions the fields of the document need.
 func (d *Document) uses() (aliases, affiliations bool) {
-	aliases, affiliations = d.AboutAliases || d.AliasPID != "", d.AboutAffiliations || d.AffiliationPID != ""
+	aliases, affiliations = d.AboutAliases || d.AliasPID != "", d.AboutAffiliations || d.AffiliationPID != "" || len(d.GroupStatuses) > 0
 	for i := range d.Tuples {
 		t := &d.Tuples[i]
 		aliases = aliases || len(t.Aliases) > 0 || t.TakeOver
-		affiliations = affiliations || len(t.Affiliations) > 0
+		affiliations = affiliations || len(t.Affiliations)+len(t.MemberAliases) > 0
 	}
 	return aliases, affiliations
 }

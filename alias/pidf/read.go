@@ -30,6 +30,8 @@ func readDocument(xr *xmlbody.Reader, root *xmlbody.Node, d *Document) {
 		case r.Is(n, "note"):
 			d.Notes, rank = append(d.Notes, r.note(n)), 1
 		case r.pid(n):
+		case n.Name == "groupStatus" && r.In(n, AffiliationNamespace):
+			d.GroupStatuses = append(d.GroupStatuses, r.groupStatus(n))
 		case n.Name == "take-over" && r.In(n, AliasNamespace):
 			r.Forgive(n, "belongs in status; read for every tuple")
 			r.readTakeOver(n, &takeOver)
@@ -79,6 +81,15 @@ func (r *reader) In(n *xmlbody.Node, space string) bool {
 		return true
 	}
 	return r.Reader.In(n, space)
+}
+
+func (r *reader) groupStatus(n *xmlbody.Node) GroupStatus {
+	s := GroupStatus{ModifiedBy: r.attr(n, "ModifiedBy"), Attrs: r.KeepAttrs(nil, n, "ModifiedBy")}
+	for c := n.First; c != nil; c = c.Next {
+		r.Drop(c)
+	}
+	s.State = r.Own(n.Text())
+	return s
 }
 
 func (r *reader) note(n *xmlbody.Node) Note {
@@ -164,10 +175,10 @@ func (r *reader) statusChild(t *Tuple, n *xmlbody.Node) bool {
 		} else {
 			r.Forgive(n, xmlbody.Quote(string(basic))+" is neither open nor closed; dropped")
 		}
+	case n.Name == "functionalAlias" && n.Space == AffiliationNamespace:
+		t.MemberAliases = append(t.MemberAliases, r.alias(n))
 	case n.Name == "functionalAlias" && r.In(n, AliasNamespace):
-		a := Alias{ID: r.attr(n, "functionalAliasID"), User: r.attr(n, "user"), Elements: r.children(n)}
-		a.Status, a.Expires, a.Attrs = readState(r, n, aliasStatuses, "functionalAliasID", "user")
-		t.Aliases = append(t.Aliases, a)
+		t.Aliases = append(t.Aliases, r.alias(n))
 	case n.Name == "affiliation" && r.In(n, AffiliationNamespace):
 		a := Affiliation{Group: r.attr(n, "group"), Client: r.attr(n, "client"), Elements: r.children(n)}
 		a.Status, a.Expires, a.Attrs = readState(r, n, affiliationStatuses, "group", "client")
@@ -178,6 +189,12 @@ func (r *reader) statusChild(t *Tuple, n *xmlbody.Node) bool {
 		return false
 	}
 	return true
+}
+
+func (r *reader) alias(n *xmlbody.Node) Alias {
+	a := Alias{ID: r.attr(n, "functionalAliasID"), User: r.attr(n, "user"), Elements: r.children(n)}
+	a.Status, a.Expires, a.Attrs = readState(r, n, aliasStatuses, "functionalAliasID", "user")
+	return a
 }
 
 func (r *reader) readTakeOver(n *xmlbody.Node, into *string) {

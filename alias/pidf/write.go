@@ -23,6 +23,13 @@ func writeDocument(w *xmlbody.Writer, d *Document) {
 	writeNotes(w, d.Notes)
 	writeExtension(w, AliasNamespace, aliasPrefix, "p-id-fa", d.AliasPID)
 	writeExtension(w, AffiliationNamespace, affiliationPrefix, "p-id", d.AffiliationPID)
+	for _, s := range d.GroupStatuses {
+		w.StartIn(AffiliationNamespace, affiliationPrefix, "groupStatus")
+		w.OptionalAttr("ModifiedBy", s.ModifiedBy)
+		w.Attrs(s.Attrs)
+		w.Text(s.State)
+		w.End()
+	}
 	w.Elements(d.Elements)
 }
 
@@ -72,11 +79,7 @@ func (t *Tuple) writeStatus(w *xmlbody.Writer) {
 		w.End()
 	}
 	for i := range t.Aliases {
-		a := &t.Aliases[i]
-		w.StartIn(AliasNamespace, aliasPrefix, "functionalAlias")
-		w.OptionalAttr("functionalAliasID", a.ID)
-		w.OptionalAttr("user", a.User)
-		endState(w, checked(w, a.Status, aliasStatuses), a.Expires, a.Attrs, a.Elements)
+		t.Aliases[i].write(w, AliasNamespace, aliasPrefix)
 	}
 	if t.TakeOver {
 		writeExtension(w, AliasNamespace, aliasPrefix, "take-over", "true")
@@ -88,8 +91,18 @@ func (t *Tuple) writeStatus(w *xmlbody.Writer) {
 		w.OptionalAttr("client", a.Client)
 		endState(w, checked(w, a.Status, affiliationStatuses), a.Expires, a.Attrs, a.Elements)
 	}
+	for i := range t.MemberAliases {
+		t.MemberAliases[i].write(w, AffiliationNamespace, affiliationPrefix)
+	}
 	w.Elements(t.StatusElements)
 	w.End()
+}
+
+func (a *Alias) write(w *xmlbody.Writer, space, prefix string) {
+	w.StartIn(space, prefix, "functionalAlias")
+	w.OptionalAttr("functionalAliasID", a.ID)
+	w.OptionalAttr("user", a.User)
+	endState(w, checked(w, a.Status, aliasStatuses), a.Expires, a.Attrs, a.Elements)
 }
 
 // endState writes what an alias and an affiliation share, and ends the element.

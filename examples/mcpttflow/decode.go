@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"flag"
+	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/alias/pidf"
@@ -33,8 +34,14 @@ type report struct {
 }
 
 type presence struct {
-	Entity string  `json:"entity"`
-	Tuples []tuple `json:"tuples,omitempty"`
+	Entity        string        `json:"entity"`
+	GroupStatuses []groupStatus `json:"group_status,omitempty"`
+	Tuples        []tuple       `json:"tuples,omitempty"`
+}
+
+type groupStatus struct {
+	State      string `json:"state"`
+	ModifiedBy string `json:"modified_by,omitempty"`
 }
 
 type tuple struct {
@@ -138,9 +145,12 @@ func presenceOf(d *pidf.Document) *presence {
 		return nil
 	}
 	p := &presence{Entity: d.Entity}
+	for _, s := range d.GroupStatuses {
+		p.GroupStatuses = append(p.GroupStatuses, groupStatus{s.State, s.ModifiedBy})
+	}
 	for _, each := range d.Tuples {
 		t := tuple{ID: each.ID, TakeOver: each.TakeOver}
-		for _, a := range each.Aliases {
+		for _, a := range slices.Concat(each.Aliases, each.MemberAliases) {
 			t.Aliases = append(t.Aliases, standing{Alias: a.ID, User: a.User, Status: string(a.Status), Expires: a.Expires})
 		}
 		for _, a := range each.Affiliations {

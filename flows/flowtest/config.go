@@ -93,6 +93,7 @@ func (c Config) values() elements.Set {
 		Commencement:      flows.CommenceManual,
 		Affiliation:       flows.Affiliate,
 		Subscription:      flows.SubscribeOnce,
+		Topic:             flows.TopicAliases,
 		UseFloorControl:   flows.Some(true),
 		Alert:             flows.Some(true),
 		NotifyRemoteUser:  flows.Some(true),

@@ -1142,6 +1142,60 @@ func Build(t flows.Table, p flows.Profile, from *Set) flows.Flow {
 			Alert:         from.Alert,
 			ImminentPeril: from.ImminentPeril,
 		}
+	case flows.TableAcceptance:
+		return &flows.Acceptance{
+			Requester: from.Requester,
+		}
+	case flows.TableSessionRefresh:
+		return &flows.SessionRefresh{
+			Member: from.Member,
+		}
+	case flows.TableMediaUpdateRequest:
+		return &flows.MediaUpdateRequest{
+			Member:   from.Member,
+			SDPOffer: from.SDPOffer,
+		}
+	case flows.TableMediaUpdateResponse:
+		return &flows.MediaUpdateResponse{
+			Member:    from.Member,
+			SDPAnswer: from.SDPAnswer,
+			Result:    from.Result,
+		}
+	case flows.TableSettingsRequest:
+		return &flows.SettingsRequest{
+			Requester:    from.Requester,
+			Commencement: from.Commencement,
+			LogOff:       from.LogOff,
+		}
+	case flows.TableStatusPublication:
+		return &flows.StatusPublication{
+			Requester: from.Requester,
+			Topic:     from.Topic,
+			Aliases:   from.Aliases,
+			Groups:    from.Groups,
+		}
+	case flows.TableStatusSubscription:
+		return &flows.StatusSubscription{
+			Requester:    from.Requester,
+			Topic:        from.Topic,
+			Subscription: from.Subscription,
+			Member:       from.Member,
+			Group:        from.Group,
+		}
+	case flows.TableStatusNotification:
+		return &flows.StatusNotification{
+			Topic:         from.Topic,
+			Subscription:  from.Subscription,
+			Member:        from.Member,
+			Group:         from.Group,
+			CalledAlias:   from.CalledAlias,
+			Statuses:      from.Statuses,
+			Groups:        from.Groups,
+			Commencement:  from.Commencement,
+			AliasesByUser: from.AliasesByUser,
+			Remove:        from.Remove,
+			Partial:       from.Partial,
+		}
 	}
 	return nil
 }

@@ -1011,5 +1011,59 @@ func Read(flow flows.Flow, into *Set) {
 			into.Alert = f.Alert
 			into.ImminentPeril = f.ImminentPeril
 		}
+	case *flows.Acceptance:
+		if f != nil {
+			into.Requester = f.Requester
+		}
+	case *flows.SessionRefresh:
+		if f != nil {
+			into.Member = f.Member
+		}
+	case *flows.MediaUpdateRequest:
+		if f != nil {
+			into.Member = f.Member
+			into.SDPOffer = f.SDPOffer
+		}
+	case *flows.MediaUpdateResponse:
+		if f != nil {
+			into.Member = f.Member
+			into.SDPAnswer = f.SDPAnswer
+			into.Result = f.Result
+		}
+	case *flows.SettingsRequest:
+		if f != nil {
+			into.Requester = f.Requester
+			into.Commencement = f.Commencement
+			into.LogOff = f.LogOff
+		}
+	case *flows.StatusPublication:
+		if f != nil {
+			into.Requester = f.Requester
+			into.Topic = f.Topic
+			into.Aliases = f.Aliases
+			into.Groups = f.Groups
+		}
+	case *flows.StatusSubscription:
+		if f != nil {
+			into.Requester = f.Requester
+			into.Topic = f.Topic
+			into.Subscription = f.Subscription
+			into.Member = f.Member
+			into.Group = f.Group
+		}
+	case *flows.StatusNotification:
+		if f != nil {
+			into.Topic = f.Topic
+			into.Subscription = f.Subscription
+			into.Member = f.Member
+			into.Group = f.Group
+			into.CalledAlias = f.CalledAlias
+			into.Statuses = f.Statuses
+			into.Groups = f.Groups
+			into.Commencement = f.Commencement
+			into.AliasesByUser = f.AliasesByUser
+			into.Remove = f.Remove
+			into.Partial = f.Partial
+		}
 	}
 }

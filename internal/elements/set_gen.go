@@ -63,6 +63,9 @@ type Set struct {
 	HoldersByAlias          []flows.AliasHolders           `json:"holders_by_alias,omitempty"`
 	Bindings                []flows.Binding                `json:"bindings,omitempty"`
 	Subscription            flows.SubscriptionType         `json:"subscription,omitzero"`
+	Topic                   flows.Topic                    `json:"topic,omitzero"`
+	Partial                 bool                           `json:"partial,omitzero"`
+	LogOff                  bool                           `json:"log_off,omitzero"`
 }
 
 // Canonicalise puts every identity in canonical form. It does not allocate if

@@ -4,7 +4,7 @@ package tables
 var adHocTables = []*Table{
 	{
 		ID: "10.19.2.1", Title: "Ad hoc group call request",
-		Struct: "AdHocGroupCallRequestFromClient", Hops: FromClient, Response: "10.19.2.5",
+		Struct: "AdHocGroupCallRequestFromClient", Hops: FromClient, AlsoHops: BetweenServers, Response: "10.19.2.5",
 		Note: "Without a group ID the server assigns one. A call that follows an ad hoc emergency alert has the group ID, and neither list nor criteria.",
 		Elements: []Element{
 			mandatory(Caller),
@@ -31,7 +31,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.2", Title: "Ad hoc group call request return",
-		Struct: "AdHocGroupCallRequestReturn", Hops: ToClient,
+		Struct: "AdHocGroupCallRequestReturn", Hops: ToClient, AlsoHops: BetweenServers,
 		Note: "It may come before the final response.",
 		Elements: []Element{
 			mandatory(Caller),
@@ -87,7 +87,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.5", Title: "Ad hoc group call response",
-		Struct: "AdHocGroupCallResponseToClient", Hops: ToClient,
+		Struct: "AdHocGroupCallResponseToClient", Hops: ToClient, AlsoHops: BetweenServers,
 		Elements: []Element{
 			mandatory(Caller),
 			optional(CallerAlias),
@@ -142,7 +142,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.10", Title: "Ad hoc group call notify",
-		Struct: "AdHocGroupCallNotify", Hops: ToClient,
+		Struct: "AdHocGroupCallNotify", Hops: ToClient, AlsoHops: BetweenServers,
 		Elements: []Element{
 			mandatory(Member),
 			optional(MemberAlias),
@@ -152,7 +152,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.11", Title: "Modify ad hoc group call participants request",
-		Struct: "ModifyAdHocGroupCallParticipantsRequest", Hops: FromClient, Response: "10.19.2.12",
+		Struct: "ModifyAdHocGroupCallParticipantsRequest", Hops: FromClient, AlsoHops: BetweenServers, Response: "10.19.2.12",
 		Elements: []Element{
 			mandatory(Requester),
 			optional(RequesterAlias),
@@ -164,7 +164,7 @@ var adHocTables = []*Table{
 	},
 	{
 		ID: "10.19.2.12", Title: "Modify ad hoc group call participants response",
-		Struct: "ModifyAdHocGroupCallParticipantsResponse", Hops: ToClient,
+		Struct: "ModifyAdHocGroupCallParticipantsResponse", Hops: ToClient, AlsoHops: BetweenServers,
 		Elements: []Element{
 			mandatory(Requester),
 			optional(RequesterAlias),

@@ -68,6 +68,9 @@ const (
 	HoldersByAlias
 	Bindings
 	Subscription
+	Topic
+	Partial
+	LogOff
 )
 
 // The values of [Result].
@@ -217,6 +220,12 @@ var fields = [...]field{
 		"MC service group ID to functional alias bindings", "gives one alias for each group; an alias may serve many groups", nil},
 	Subscription: {"Subscription", "subscription", Enumeration, "SubscriptionType", "subscription type",
 		"Subscription type", "says whether to notify once or at every change", []string{"once", "continuously"}},
+	Topic: {"Topic", "topic", Enumeration, "Topic", "topic",
+		"Topic", "says which status is meant", []string{"aliases", "affiliations", "settings", "conference"}},
+	Partial: {"Partial", "partial", Flag, "bool", "partial indicator",
+		"Partial", "says that only the changes since the last notification are listed", nil},
+	LogOff: {"LogOff", "log_off", Flag, "bool", "log-off indicator",
+		"Log-off", "withdraws the settings, and logs the user off", nil},
 }
 
 // String returns the field's name in Go.

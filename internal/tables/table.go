@@ -32,6 +32,7 @@ var Families = []Family{
 	{"alert", "Emergency alerts", alertTables},
 	{"alias", "Functional alias management and resolution", aliasTables},
 	{"own", "Messages with no table in the specifications", ownTables},
+	{"stage3", "Messages that only TS 24.379 has", stage3Tables},
 }
 
 // All holds the tables of every family.

@@ -1,0 +1,71 @@
+package procedures
+
+import (
+	"cmp"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/internal/elements"
+)
+
+// reoffer is our side of the session as an offer that asks for no floor.
+func (l *leg) reoffer() flows.SDP {
+	return media.WithImplicitFloorRequest(cmp.Or(l.Offering, l.Local), false)
+}
+
+// makeOffer gives an offer its place and version in the leg's session (RFC 3264 clause 8).
+func (l *leg) makeOffer(offer flows.SDP) flows.SDP {
+	if offer = media.Reoffer(cmp.Or(l.Offering, l.Local), offer); offer != l.Local {
+		l.Offering = offer
+	}
+	return offer
+}
+
+// offerMedia sends a new offer that changes nothing else.
+func (l *leg) offerMedia(offer flows.SDP, u Urgency) {
+	l.update(mediaUpdate, &elements.Set{SDPOffer: offer}, u, flows.Details{})
+}
+
+// noteAnswer takes the outcome of an offer that we made in the call. After a
+// refusal the session stays as it was.
+func (l *leg) noteAnswer(in *input) {
+	switch offer := cmp.Or(l.Offering, l.Local); {
+	case l.Relay || in.class.part != partResponse || l.Sent == 0 || in.table == flows.TableAcceptance:
+	case in.refuses():
+		l.Offering = ""
+	case in.SDPAnswer == "" || in.SDPAnswer == l.Remote:
+		l.Local, l.Offering = offer, ""
+	case l.e.answers.Check(offer, in.SDPAnswer) == nil:
+		in.moved = speechOf(in.SDPAnswer).addresses != speechOf(l.Remote).addresses
+		l.Local, l.Remote, l.Offering = offer, in.SDPAnswer, ""
+	}
+}
+
+// speech is what a description means for the media plane.
+type speech struct {
+	addresses mediaAddresses
+	direction media.Direction
+	format    media.Format // the preferred one
+}
+
+type mediaAddresses struct {
+	speech, floor         string
+	speechPort, floorPort uint16
+}
+
+// speechOf is zero for a description that cannot be read.
+func speechOf(sdp flows.SDP) (s speech) {
+	d, err := media.Limits{MaxSize: len(sdp)}.Parse(sdp)
+	if err != nil {
+		return s
+	}
+	floor, _ := d.Floor()
+	for _, stream := range d.Speech() {
+		if stream.Port != 0 && len(stream.Formats) > 0 {
+			return speech{mediaAddresses{stream.Address, floor.Address, stream.Port, floor.Port}, stream.Direction, stream.Formats[0]}
+		}
+	}
+	return s
+}
+
+func sameMedia(a, b flows.SDP) bool { return a == b || speechOf(a) == speechOf(b) }
