@@ -30,7 +30,7 @@ func TestCatalogueDescribesTheStructs(t *testing.T) {
 			assert.Equal(t, strings.ToLower(e.Field), strings.ReplaceAll(e.Key, "_", ""))
 		}
 	}
-	assert.Equal(t, map[flows.Origin]int{flows.OriginPublished: 125, flows.OriginLibrary: 6}, origins)
+	assert.Equal(t, map[flows.Origin]int{flows.OriginPublished: 125, flows.OriginLibrary: 14}, origins)
 }
 
 func TestCatalogueAsJSON(t *testing.T) {

@@ -164,8 +164,8 @@ func (f *SettingsRequest) inspect() inspection {
 
 // StatusPublication is a message that no table describes (reading 43). It
 // travels from a client. It follows the requests of one PUBLISH, and gives
-// up whatever it does not list (TS 24.379 9.2.2.2.3, 9A.2.2.2.3). A status
-// notification is its only answer.
+// up whatever it does not list (TS 24.379 9.2.2.2.3, 9A.2.2.2.3). The
+// verdict is in the status notification that follows.
 type StatusPublication struct {
 	// Requester is the user who makes the request. Mandatory (the library's
 	// own, reading 43).

@@ -160,7 +160,8 @@ func (b *bridge) passRequest(l *leg, in *input) {
 // takes our word.
 func (b *bridge) screen(from *leg, in *input) flows.Cause {
 	private := classes[from.Opening].family == oneToOneCall
-	modifies := in.table == flows.TableModifyAdHocGroupCallParticipantsRequest && from.toClient()
+	mayBeAdHoc := classes[from.Opening].family == adHocCall || from.Opening == flows.TableGroupCallRejoinRequest
+	modifies := in.table == flows.TableModifyAdHocGroupCallParticipantsRequest && from.toClient() && mayBeAdHoc
 	if in.table != mediaUpdate && (private != (in.class.family == oneToOneCall) || !private && !in.class.changesState() && !modifies) {
 		return causeUnsupported
 	}

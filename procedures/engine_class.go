@@ -196,8 +196,8 @@ func (all classTable) addStage3() {
 	all.add(flows.TableSessionRefresh, unawaited)
 	all.add(mediaUpdate, unawaited)
 	all.add(flows.TableSettingsRequest, unawaited)
+	all.add(flows.TableStatusPublication, unawaited)
 	all.add(flows.TableStatusSubscription, class{part: partNotice, unawaited: true})
-	all[flows.TableStatusPublication] = class{part: partNotice}
 	all[flows.TableStatusNotification] = class{part: partNotice}
 }
 

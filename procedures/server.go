@@ -185,6 +185,8 @@ func (s *Server) request(in *input) {
 		s.bind(in)
 	case flows.TableSettingsRequest:
 		s.takeSettings(in)
+	case flows.TableStatusPublication:
+		s.takePublication(in)
 	default:
 		s.refuse(in, causeUnsupported)
 	}
@@ -198,10 +200,7 @@ func (s *Server) notice(in *input) {
 		s.subscribeToStatus(in)
 	case in.table == flows.TableStatusNotification && s.atPeers[in.route] != nil:
 		s.atPeers[in.route].notified(in)
-	case s.recent.has(in.route):
-	case in.table == flows.TableStatusPublication:
-		s.takePublication(in)
-	default:
+	case !s.recent.has(in.route):
 		s.discard(in, ErrUnexpected)
 	}
 }

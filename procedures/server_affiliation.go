@@ -72,6 +72,9 @@ func (s *Server) leaveGroupsBut(user flows.UserID, keep orderedSet[flows.GroupID
 	groups := slices.Concat(s.peerGroups.sorted(user), affiliated)
 	slices.Sort(groups)
 	for _, id := range newOrderedSet(groups).without(keep) {
+		if s.isLeaving(user, id) {
+			continue
+		}
 		if g, _ := s.lookUpCalled(Target{Group: id}); g.Host != "" {
 			s.peerGroups.set(user, id, false)
 			s.affiliateAtPeer(&g, user, flows.Deaffiliate)
@@ -79,6 +82,16 @@ func (s *Server) leaveGroupsBut(user flows.UserID, keep orderedSet[flows.GroupID
 			s.changeAffiliation(id, user, false)
 		}
 	}
+}
+
+// isLeaving reports whether the latest request that a peer has yet to answer ends an affiliation.
+func (s *Server) isLeaving(user flows.UserID, group flows.GroupID) (leaving bool) {
+	for _, t := range s.unsettled.get(affiliationsOf(user)) {
+		if t.Request.Target.Group == group {
+			leaving = t.Request.Affiliation == flows.Deaffiliate
+		}
+	}
+	return leaving
 }
 
 // affiliatedGroups lists a user's groups, sorted: those that Affiliations lists, as

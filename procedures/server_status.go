@@ -228,11 +228,20 @@ func (s *Server) notifyChanges() {
 		case s.statusSubscriptions[sub.route] != sub:
 		case sub.Topic == flows.TopicConference:
 			sub.reviewConference(&rolls)
-		case !sub.Held && len(s.unsettled[sub.key()]) == 0:
+		case !sub.Held && !sub.awaitsAnswer():
 			sub.review()
 		}
 	}
 	s.stale = nil
+}
+
+// awaitsAnswer reports whether another server has yet to decide on the status. Of
+// affiliations that holds up only the verdict on a user's own request: a peer that is
+// down must not keep them from hearing of our groups.
+func (sub *statusSubscription) awaitsAnswer() bool {
+	return slices.ContainsFunc(sub.s.unsettled[sub.key()], func(t *transaction) bool {
+		return sub.Topic == flows.TopicAliases || t.Origin.Peer == sub.Peer && sub.Sent > 0
+	})
 }
 
 func (sub *statusSubscription) review() {

@@ -1,7 +1,6 @@
 package procedures
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -21,17 +20,19 @@ func (s *Server) notePublishing(in *input, topic flows.Topic) {
 }
 
 // takePublication gives up whatever the user has and the publication does not list
-// (TS 24.379 9.2.2.2.3 steps 14 and 15, 9A.2.2.2.3).
+// (TS 24.379 9.2.2.2.3 steps 14 and 15, 9A.2.2.2.3). Its acceptance is no verdict,
+// and waits for no other server (step 8).
 func (s *Server) takePublication(in *input) {
-	user, cause := s.checkSender(in)
-	if cause.Refuses() {
-		s.discard(in, fmt.Errorf("%w: %v", ErrUnexpected, cause))
-	} else if in.Topic == flows.TopicAliases {
+	switch user, cause := s.checkSender(in); {
+	case cause.Refuses():
+		s.refuse(in, cause)
+	case in.Topic == flows.TopicAliases:
+		s.grant(in.route, in.table, &in.Set)
 		s.dropAliasesBut(user.ID, in.Aliases)
-	} else {
+	default:
+		s.grant(in.route, in.table, &in.Set)
 		s.leaveGroupsBut(user.ID, newOrderedSet(in.Groups))
 	}
-	s.remember(in.route)
 	key := statusKey{topic: in.Topic, user: in.route.Peer.User()}
 	for _, sub := range s.subscriptionsTo[key] {
 		sub.Held = false
@@ -43,7 +44,15 @@ func (s *Server) takePublication(in *input) {
 // dropAliasesBut de-activates every alias that the user may hold, but for those to keep.
 func (s *Server) dropAliasesBut(user flows.UserID, keep []flows.Alias) {
 	held, _ := s.heldBy(user) // The host has been told.
-	s.deactivate(user, newOrderedSet(slices.Concat(held, s.aliasesInQuestion(user))).without(newOrderedSet(keep)))
+	for _, t := range s.unsettled.get(aliasesOf(user)) {
+		switch {
+		case t.Request.Table == flows.TableFunctionalAliasDeactivationRequest:
+			held = newOrderedSet(held).without(newOrderedSet(t.Request.Aliases))
+		case t.Kind == managing:
+			held = slices.Concat(held, t.Request.Aliases)
+		}
+	}
+	s.deactivate(user, newOrderedSet(held).without(newOrderedSet(keep)))
 	s.discoverAliases(standalone{Table: flows.TableStatusPublication, User: user, Aliases: keep})
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"log/slog"
 	"net/netip"
@@ -43,25 +44,34 @@ func (t trust) covers(source netip.AddrPort) bool {
 
 // A gate decides who a request is from, and knows where everyone is.
 type gate struct {
-	trusted   []trust
-	users     map[flows.UserID]bool
-	peers     []flows.ServerID
-	addresses map[flows.Address]netip.AddrPort
-	digests   *digests
-	registrar *registrar
-	closing   atomic.Bool
+	trusted    []trust
+	peers      []flows.ServerID
+	addresses  map[flows.Address]netip.AddrPort
+	digests    *digests
+	registrar  *registrar
+	authoriser *authoriser
+	domain     string
+	// homes has the server of each user who is a peer's.
+	homes map[flows.UserID]flows.ServerID
+	// implicit are the groups that each user is affiliated to on logging on (reading 41).
+	implicit map[flows.UserID][]flows.GroupID
+	closing  atomic.Bool
 }
 
-func newGate(o options, d *sim.Deployment, domain string, log *slog.Logger) *gate {
-	g := &gate{
-		trusted: o.trusted, users: map[flows.UserID]bool{}, peers: d.Server.Peers, addresses: map[flows.Address]netip.AddrPort{},
-		digests: newDigests(domain, d.Passwords, log), registrar: newRegistrar(d, log),
-	}
-	if o.role == aliasControl {
-		clear(g.registrar.implicit) // Affiliation is call control's.
+// newGate takes the implicit affiliations from a deployment that has not yet been used.
+func newGate(ctx context.Context, o options, d *sim.Deployment, domain string, log *slog.Logger) (g *gate, err error) {
+	g = &gate{
+		trusted: o.trusted, peers: d.Server.Peers, addresses: map[flows.Address]netip.AddrPort{}, domain: domain,
+		digests: newDigests(domain, d.Passwords, log), registrar: &registrar{log: log, bindings: map[flows.Address]binding{}},
+		homes: map[flows.UserID]flows.ServerID{}, implicit: map[flows.UserID][]flows.GroupID{},
 	}
 	for _, user := range d.Users {
-		g.users[user] = true
+		if profile, _ := d.Directory.User(ctx, user); profile.Server != "" { // Memory does not fail.
+			g.homes[user] = profile.Server
+		}
+		if o.role != aliasControl { // Affiliation is call control's.
+			g.implicit[user], _ = d.Directory.AffiliatedGroups(ctx, user)
+		}
 	}
 	for name, address := range o.peers {
 		id := flows.Address(name)
@@ -75,10 +85,11 @@ func newGate(o options, d *sim.Deployment, domain string, log *slog.Logger) *gat
 		}
 		g.addresses[id.Canonical()] = address
 	}
-	return g
+	g.authoriser, err = newAuthoriser(d)
+	return g, err
 }
 
-// Admit implements sipgoadapter.Gate. From and the body count for nothing.
+// Admit implements sipgoadapter.Gate. From counts for nothing, and of the body only the access token.
 func (g *gate) Admit(request *sipmap.Message, source sipgoadapter.Hop) sipgoadapter.Admission {
 	verdict := sipgoadapter.Admission{Sender: g.asserted(request, source)}
 	if verdict.Sender == (flows.Party{}) {
@@ -88,10 +99,10 @@ func (g *gate) Admit(request *sipmap.Message, source sipgoadapter.Hop) sipgoadap
 	case verdict.Status != 0:
 	case g.closing.Load() && request.ToTag() == "":
 		verdict.Status = flows.StatusServiceUnavailable
-	case request.Method == methodRegister && !g.users[verdict.Sender.User()]:
-		verdict.Status = flows.StatusForbidden
+	case verdict.Sender.Role == flows.RoleClient:
+		return g.admitClient(verdict.Sender.ID, request, source)
 	case request.Method == methodRegister:
-		return g.registrar.register(verdict.Sender.User(), request, source)
+		verdict.Status = flows.StatusForbidden
 	}
 	return verdict
 }
@@ -102,24 +113,35 @@ func (g *gate) asserted(request *sipmap.Message, source sipgoadapter.Hop) (sende
 	if !slices.ContainsFunc(g.trusted, func(t trust) bool { return t.covers(source.Address) }) {
 		return sender
 	}
-	for _, value := range request.Values("P-Asserted-Identity") {
+	identities := request.Values("P-Asserted-Identity")
+	if request.Method == methodRegister && (isThirdParty(request) || g.isCoresDeregistration(request)) {
+		identities = []string{request.Get("To")} // TS 24.379 7.3.2 step 1
+	}
+	for _, value := range identities {
 		switch id := flows.Address(sipmap.URIOf(value)).Canonical(); {
 		case slices.ContainsFunc(g.peers, flows.ServerID(id).Equal):
 			return flows.Server(flows.ServerID(id))
-		case g.users[flows.UserID(id)]:
+		case g.authoriser.userOf(id) != "":
 			return flows.Client(flows.UserID(id))
 		case id.Validate() == nil:
-			sender = flows.Client(flows.UserID(id)) // whom the machine refuses with warning 141
+			sender = flows.Client(flows.UserID(id)) // who may yet present a token
 		}
 	}
 	return sender
 }
 
-// Locate implements sipgoadapter.Locator.
-func (g *gate) Locate(party flows.Party) (sipgoadapter.Location, bool) {
+// Locate implements sipgoadapter.Locator. A peer's user is reached through that peer,
+// unless they have registered here.
+func (g *gate) Locate(party flows.Party) (at sipgoadapter.Location, ok bool) {
+	server := party.ID
 	if party.Role == flows.RoleClient {
-		return g.registrar.locate(party.User())
+		home := g.homes[party.User()]
+		if at, ok = g.registrar.locate(g.authoriser.identityOf(party.User())); ok || home == "" {
+			return at, ok
+		}
+		server, at = flows.Address(home), sipgoadapter.Location{Contact: string(home), Server: home}
 	}
-	address, ok := g.addresses[party.ID]
-	return sipgoadapter.Location{Hop: sipgoadapter.Hop{Transport: sipgoadapter.TCP, Address: address}}, ok
+	at.Hop.Transport = sipgoadapter.TCP
+	at.Hop.Address, ok = g.addresses[server]
+	return at, ok
 }

@@ -64,7 +64,9 @@ func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err err
 	if config.SIP, err = s.build(); err != nil {
 		return nil, err
 	}
-	s.gate = newGate(o, s.deployment, cmp.Or(scenario.Domain, "example.org"), log)
+	if s.gate, err = newGate(ctx, o, s.deployment, cmp.Or(scenario.Domain, "example.org"), log); err != nil {
+		return nil, fmt.Errorf("%s: %w", o.config, err)
+	}
 	config.Machine, config.Gate, config.Locator = s.machine, s.gate, s.gate
 	if config.Snapshot, err = s.restore(ctx); err != nil {
 		return nil, fmt.Errorf("%s: %w", o.state, err)
@@ -77,10 +79,12 @@ func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err err
 	}
 	s.address = config.TCP.Addr()
 	s.forgetState()
-	s.gate.registrar.expireWith(func(user flows.UserID) { s.do(procedures.LoggedOff{User: user}) })
-	if o.role != callControl {
-		s.holders.watch(func(n alias.Notice) { s.do(procedures.HoldersChanged{Alias: n.Alias}) })
-	}
+	s.gate.registrar.expireWith(func(identity flows.Address) {
+		for _, command := range s.gate.logOff(identity) {
+			s.do(command)
+		}
+	})
+	s.holders.watch(func(n alias.Notice) { s.do(procedures.HoldersChanged{Alias: n.Alias}) })
 	log.Info("listening by TCP and UDP, for signalling only", "address", s.address, "role", o.role, "max_calls", s.deployment.Server.MaxCalls)
 	return s, nil
 }
@@ -141,7 +145,7 @@ func (s *server) do(command procedures.Command) {
 	}
 }
 
-// report logs what a real host would act on. It leaves out SDP, which may hold keys.
+// report follows a log-off, and logs what a real host would act on. It leaves out SDP, which may hold keys.
 func (s *server) report(event procedures.Event) {
 	switch e := event.(type) {
 	case procedures.CallEstablished:
@@ -158,6 +162,10 @@ func (s *server) report(event procedures.Event) {
 		s.log.Warn("emergency alert", "raised", e.Raised, "user", e.User, "target", e.Target)
 	case procedures.AliasChanged:
 		s.log.Info("alias changed", "alias", e.Alias, "user", e.User, "active", e.Active)
+	case procedures.SettingsChanged:
+		if s.log.Info("settings changed", "user", e.User, "answer_mode", e.AnswerMode, "logged_off", e.LoggedOff); e.LoggedOff {
+			s.gate.authoriser.bind(e.User, "")
+		}
 	case procedures.HostFailed:
 		s.log.Error("a request failed", "error", e.Err)
 	}

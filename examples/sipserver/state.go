@@ -23,7 +23,9 @@ type state struct {
 	// Holders is absent when Redis has them.
 	Holders       json.RawMessage                  `json:"holders,omitempty"`
 	Affiliated    map[flows.GroupID][]flows.UserID `json:"affiliated"`
-	Registrations map[flows.UserID]binding         `json:"registrations"`
+	Registrations map[flows.Address]binding        `json:"registrations"`
+	// Identities has the one that each user is bound to, which is empty after a log-off.
+	Identities map[flows.UserID]flows.Address `json:"identities,omitempty"`
 }
 
 // save writes the state file whole or not at all. It may hold keys, so only its owner may read it.
@@ -32,6 +34,7 @@ func (s *server) save() error {
 		return nil
 	}
 	saved := state{Version: stateVersion, Affiliated: map[flows.GroupID][]flows.UserID{}, Registrations: s.gate.registrar.bindings}
+	saved.Identities = s.gate.authoriser.identities
 	var errs [3]error
 	saved.Machine, errs[0] = s.machine.Snapshot()
 	saved.Adapter, errs[1] = s.adapter.Snapshot()
@@ -78,6 +81,9 @@ func (s *server) restore(ctx context.Context) (adapter []byte, _ error) {
 		err = s.holders.memory.UnmarshalJSON(saved.Holders)
 	}
 	maps.Copy(s.gate.registrar.bindings, saved.Registrations)
+	for user, identity := range saved.Identities {
+		s.gate.authoriser.bind(user, identity)
+	}
 	return saved.Adapter, errors.Join(err, s.machine.Restore(saved.Machine), s.restoreAffiliations(ctx, saved.Affiliated))
 }
 

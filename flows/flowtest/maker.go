@@ -208,7 +208,10 @@ func (m *maker) message(s tables.Shape) flows.Message {
 		values.SDPOffer = offerWithFloorRequest
 	}
 	if s.Present.Has(tables.Statuses) {
-		values.Statuses[0].State = flows.AliasState(m.table.Element(tables.Statuses).Values[0])
+		states := m.table.Element(tables.Statuses).Values
+		if values.Statuses[0].State = flows.AliasState(states[0]); !slices.Contains(states, string(values.Statuses[1].State)) {
+			values.Statuses[1].State = flows.AliasState(states[1])
+		}
 	}
 	for _, e := range m.table.Elements {
 		if field := fieldOf(&values, e.Field); !s.Present.Has(e.Field) {

@@ -85,8 +85,7 @@ func (b *Body) setSDP(p *Part) {
 }
 
 func (b *Body) read(p *Part, limits Limits) error {
-	// An element takes four bytes at least, so MaxSize bounds their number too.
-	xml := xmlbody.Limits{MaxSize: limits.MaxSize, MaxDepth: limits.MaxDepth, MaxNodes: max(xmlbody.DefaultMaxNodes, limits.MaxSize/16)}
+	xml := limits.ofXML()
 	switch p.Type {
 	case typeSDP:
 		b.setSDP(p)

@@ -1,6 +1,11 @@
 package sipmap
 
-import "github.com/mcptt/mcptt/flows"
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcptt/mcptt/flows"
+)
 
 // content is what a body says, as far as flows depend on it.
 type content struct {
@@ -12,9 +17,14 @@ type content struct {
 	entries  int
 	sdp      flows.SDP
 	location flows.Optional[flows.Location]
-	presence *presence
-	// filter is the tuple that a subscription is restricted to. It is not read.
-	filter string
+	// report is the whole body that location is from.
+	report     flows.LocationReport
+	presence   *presence
+	settings   *settings
+	conference *conference
+	filter     filter
+	// tagged is what the publication is about whose entity tag a PUBLISH gives.
+	tagged topic
 	// moreHolders are, in a 300, the values of mcptt-request-uri after the first.
 	moreHolders    []string
 	unacknowledged []string
@@ -26,7 +36,7 @@ type params struct {
 	requestURI, callingUser, calledParty, callingGroup   string
 	alias, calledAlias, originatedBy, clientID           string
 	organization, criteria, preconfiguredGroup           string
-	releaseReason, requestType, bindAlias                string
+	releaseReason, requestType, bindAlias, accessToken   string
 	emergency, alert, peril, adHocEmergency              flows.Optional[bool]
 	alertReceived, emergencyReceived, binding, alertArea flows.Optional[bool]
 	toAlias, broadcast, transfer, forwarding, remote     bool
@@ -63,8 +73,9 @@ func (p *params) urgency() urgency {
 type topic string
 
 const (
-	topicAliases topic = "aliases"
-	topicGroups  topic = "groups"
+	topicAliases  topic = "aliases"
+	topicGroups   topic = "groups"
+	topicSettings topic = "settings"
 )
 
 // presence is a PIDF document on one topic, which is unknown if nothing in the
@@ -82,21 +93,25 @@ type presence struct {
 
 // A presenceEntry is a functionalAlias or an affiliation element.
 type presenceEntry struct {
-	// uri is the alias or the group; user is the holder or the client.
+	// uri is the alias or the group, and user the holder or the ID of the tuple.
 	uri, user string
-	status    string
+	// client is the attribute of an affiliation.
+	client string
+	status string
 }
 
 // Values of an entry's status.
 const (
 	statusActivated        = "activated"
-	statusActivating       = "activating"
 	statusDeactivating     = "deactivating"
 	statusTakeOverPossible = "take-over-possible"
 	statusAffiliated       = "affiliated"
-	statusAffiliating      = "affiliating"
 	statusDeaffiliating    = "deaffiliating"
 )
+
+func (e presenceEntry) isWanted() bool {
+	return e.uri != "" && e.status != statusDeactivating && e.status != statusDeaffiliating
+}
 
 // wanted returns the aliases or groups that a publication asks for.
 func (p *presence) wanted() []string {
@@ -105,7 +120,7 @@ func (p *presence) wanted() []string {
 	}
 	var uris []string
 	for _, e := range p.entries {
-		if e.uri != "" && e.status != statusDeactivating && e.status != statusDeaffiliating {
+		if e.isWanted() {
 			uris = append(uris, e.uri)
 		}
 	}
@@ -129,4 +144,35 @@ func (p *presence) holders() []flows.UserID {
 
 func (p *presence) aliases() []flows.Alias {
 	return typed[flows.Alias](p.active(func(e presenceEntry) string { return e.uri }))
+}
+
+// client is the MCPTT client ID that a publication gives: in an attribute if it is
+// a server's, and otherwise as the ID of its tuple. The document may be nil.
+func (p *presence) client() string {
+	switch {
+	case p == nil:
+		return ""
+	case first(p.entries).client != "":
+		return p.entries[0].client
+	case isClientID(p.tuple):
+		return p.tuple
+	}
+	return ""
+}
+
+func isClientID(id string) bool { return strings.HasPrefix(strings.ToLower(id), "urn:") }
+
+// A uriSet passes over what is no URI, or has been seen before.
+type uriSet map[string]bool
+
+func (s uriSet) admits(uri string) bool {
+	key := canonical(uri)
+	fresh := !s[key] && flows.Address(uri).Validate() == nil
+	s[key] = true
+	return fresh
+}
+
+func distinctURIs(uris ...string) []string {
+	seen := uriSet{}
+	return slices.DeleteFunc(slices.Clone(uris), func(uri string) bool { return !seen.admits(uri) })
 }

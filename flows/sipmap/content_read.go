@@ -1,16 +1,16 @@
 package sipmap
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/mcptt/mcptt/alias/pidf"
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/textfile"
 	"github.com/mcptt/mcptt/mcpttinfo"
-	"github.com/mcptt/mcptt/mcpttinfo/location"
 )
 
 // signalOf takes a message apart. After an error the signal has no content.
@@ -35,10 +35,28 @@ func signalOf(m *Message, limits Limits) (*signal, error) {
 	if b.Presence != nil {
 		w.presence = presenceIn(b.Presence)
 	}
-	if b.Location != nil && b.Location.Report != nil && b.Location.Report.Location.Coordinate != nil {
-		w.location = flows.Some(degrees(b.Location.Report.Location.Coordinate))
+	w.readLocation(b)
+	return w, w.readStatusParts(b.Parts, limits)
+}
+
+// readStatusParts reads the parts that a Body has no field for.
+func (w *signal) readStatusParts(parts []Part, limits Limits) (err error) {
+	for i := range parts {
+		switch p := &parts[i]; p.Type {
+		case typeSettings:
+			w.settings, err = settingsCodec.Parse(inDeclaredCharset(p), limits.ofXML())
+		case typeConference:
+			w.conference, err = conferenceCodec.Parse(inDeclaredCharset(p), limits.ofXML())
+		case typeFilter:
+			if text, _ := textfile.Decode(p.Data); bytes.Contains(text, []byte(pidf.AliasNamespace)) {
+				w.filter.topic = topicAliases
+			}
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", parts[i].Type, err)
+		}
 	}
-	return w, nil
+	return nil
 }
 
 // needed are the elements that a flow would be misread without.
@@ -112,10 +130,10 @@ func presenceIn(d *pidf.Document) *presence {
 			if a.User != "" && (flows.Address(user).Equal(flows.Address(d.Entity)) || !strings.Contains(user, ":")) {
 				user = a.User
 			}
-			p.entries = append(p.entries, presenceEntry{a.ID, user, string(a.Status)})
+			p.entries = append(p.entries, presenceEntry{uri: a.ID, user: user, status: string(a.Status)})
 		}
 		for _, a := range t.Affiliations {
-			groups = append(groups, presenceEntry{a.Group, t.ID, string(a.Status)})
+			groups = append(groups, presenceEntry{a.Group, t.ID, a.Client, string(a.Status)})
 		}
 	}
 	switch {
@@ -127,38 +145,4 @@ func presenceIn(d *pidf.Document) *presence {
 		p.topic = topicAliases
 	}
 	return p
-}
-
-// degrees returns the point with the fewest decimals that has these codes, so
-// that 48.1 comes back as 48.1.
-func degrees(c *location.Coordinate) flows.Location {
-	latitude, longitude := c.Degrees()
-	same := func(latitude, longitude float64) bool {
-		coded, err := location.FromDegrees(latitude, longitude)
-		return err == nil && coded.Latitude == c.Latitude && coded.Longitude == c.Longitude
-	}
-	return flows.Location{
-		Latitude:  roundest(latitude, func(v float64) bool { return same(v, longitude) }),
-		Longitude: roundest(longitude, func(v float64) bool { return same(latitude, v) }),
-	}
-}
-
-func roundest(value float64, fits func(float64) bool) float64 {
-	for scale := 1.0; scale <= 1e6; scale *= 10 {
-		for _, whole := range [...]float64{math.Ceil(value * scale), math.Floor(value * scale)} {
-			if fits(whole / scale) {
-				return whole / scale
-			}
-		}
-	}
-	return value
-}
-
-// asCoded is a location as its reader will have it, or absent if it has no code.
-func asCoded(at flows.Location) flows.Optional[flows.Location] {
-	coded, err := location.FromDegrees(at.Latitude, at.Longitude)
-	if err != nil {
-		return flows.Optional[flows.Location]{}
-	}
-	return flows.Some(degrees(coded))
 }

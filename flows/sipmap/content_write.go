@@ -9,7 +9,6 @@ import (
 	"github.com/mcptt/mcptt/alias/pidf"
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/mcpttinfo"
-	"github.com/mcptt/mcptt/mcpttinfo/location"
 	"github.com/mcptt/mcptt/resourcelists"
 )
 
@@ -43,16 +42,20 @@ func (w *signal) render() error {
 	if len(w.list) > 0 {
 		add(typeLists, resourcelists.New(w.list...), Header{"Content-Disposition", "recipient-list"})
 	}
-	if at, ok := w.location.Get(); ok {
-		coded, _ := location.FromDegrees(at.Latitude, at.Longitude) // asCoded has checked it.
-		report := location.Report{Emergency: w.urgency() == inEmergency || w.alert == yes, Location: location.Location{Coordinate: coded}}
-		add(typeLocation, &location.Document{Report: &report})
+	if d := w.locationDocument(); d != nil {
+		add(typeLocation, d)
+	}
+	if w.settings != nil {
+		add(typeSettings, w.settings)
+	}
+	if w.conference != nil {
+		add(typeConference, w.conference)
 	}
 	if w.presence != nil {
 		add(typePresence, w.presence.document())
 	}
-	if w.filter != "" {
-		add(typeFilter, filter(w.filter))
+	if w.filter.tuple != "" {
+		add(typeFilter, w.filter)
 	}
 	w.setBody(parts)
 	return err
@@ -60,7 +63,7 @@ func (w *signal) render() error {
 
 func (c *content) info() *mcpttinfo.Document {
 	d := &mcpttinfo.Document{
-		SessionType:   mcpttinfo.SessionType(c.session),
+		AccessToken: c.accessToken, SessionType: mcpttinfo.SessionType(c.session),
 		CallingUserID: c.callingUser, CalledPartyID: c.calledParty, CallingGroupID: c.callingGroup,
 		FunctionalAlias: c.alias, CalledFunctionalAlias: c.calledAlias, OriginatedBy: c.originatedBy, ClientID: c.clientID,
 		Organisation: c.organization, ParticipantCriteria: c.criteria, PreconfiguredGroupID: c.preconfiguredGroup,
@@ -112,7 +115,7 @@ func (p *presence) document() *pidf.Document {
 			tuple.Aliases = append(tuple.Aliases, pidf.Alias{ID: e.uri, User: e.user, Status: pidf.AliasStatus(e.status), Expires: expires})
 		} else {
 			tuple.Affiliations = append(tuple.Affiliations,
-				pidf.Affiliation{Group: e.uri, Client: e.user, Status: pidf.AffiliationStatus(e.status), Expires: expires})
+				pidf.Affiliation{Group: e.uri, Client: e.client, Status: pidf.AffiliationStatus(e.status), Expires: expires})
 		}
 	}
 	if d.Tuples = []pidf.Tuple{tuple}; p.topic == topicAliases {
@@ -123,15 +126,23 @@ func (p *presence) document() *pidf.Document {
 	return d
 }
 
-// A filter restricts a subscription to one tuple (TS 24.379 9A.3.2.2).
-type filter string
+// A filter restricts a subscription to one tuple (TS 24.379 9.3.2.2, 9A.3.2.2).
+// Only its topic is read, which is known for aliases alone.
+type filter struct {
+	topic topic
+	tuple string
+}
 
 func (f filter) Marshal() ([]byte, error) {
+	id, prefix, space := "alias", "mcpttPIFA10", pidf.AliasNamespace
+	if f.topic == topicGroups {
+		id, prefix, space = "user", "mcpttPI10", pidf.AffiliationNamespace
+	}
 	var b bytes.Buffer
 	b.WriteString(xml.Header + `<filter-set xmlns="urn:ietf:params:xml:ns:simple-filter"><ns-bindings>` +
-		`<ns-binding prefix="pidf" urn="` + pidf.Namespace + `"/><ns-binding prefix="mcpttPIFA10" urn="` + pidf.AliasNamespace + `"/>` +
-		`</ns-bindings><filter id="alias"><what><include>//pidf:presence/pidf:tuple[@id="`)
-	err := xml.EscapeText(&b, []byte(escapeURI(string(f))))
+		`<ns-binding prefix="pidf" urn="` + pidf.Namespace + `"/><ns-binding prefix="` + prefix + `" urn="` + space + `"/>` +
+		`</ns-bindings><filter id="` + id + `"><what><include>//pidf:presence/pidf:tuple[@id="`)
+	err := xml.EscapeText(&b, []byte(escapeURI(f.tuple)))
 	b.WriteString(`"]</include></what></filter></filter-set>`)
 	return b.Bytes(), err
 }

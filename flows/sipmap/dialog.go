@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
 	"net/url"
 	"slices"
 	"strconv"
@@ -82,7 +81,7 @@ func (d *dialog) request(method, branchOf Method, seq uint32, via string) *signa
 	number := strconv.FormatUint(uint64(seq), 10)
 	w.RequestURI = d.Target
 	w.Add("Via", via+";branch=z9hG4bK"+digest(d.CallID, d.Local, number, string(branchOf)))
-	w.Add("Max-Forwards", "70")
+	w.Add("Max-Forwards", strconv.Itoa(maxForwards))
 	for _, route := range d.Route {
 		w.Add("Route", route)
 	}
@@ -113,6 +112,7 @@ func responseHead(request *Message, to string) []Header {
 func address(p flows.Party) string { return "<" + escapeURI(string(p.ID)) + ">" }
 
 const (
+	maxForwards = 70
 	unknownHost = "host.invalid"
 	infoPackage = "g.3gpp.mcptt-info"
 	// service is the IMS communication service identifier of MCPTT.
@@ -166,102 +166,16 @@ func callOf(m *Message) flows.CallID {
 }
 
 // requestURIFor is where a request that opens a leg is addressed.
-func requestURIFor(m *flows.Message) string {
-	uri := cmp.Or(string(m.Service), string(m.To.ID))
+func requestURIFor(m *flows.Message, it *item) string {
+	uri, call := cmp.Or(string(m.Service), string(m.To.ID)), it.Details.Session
+	if it.Table == flows.TableGroupCallRejoinRequest {
+		call = cmp.Or(call, m.Call)
+	}
 	switch {
 	case m.To.Role == flows.RoleClient:
 		return string(m.To.ID)
-	case m.Flow.Table() != flows.TableGroupCallRejoinRequest:
-		return uri
-	case hostOf(string(m.Call)) != "":
-		return string(m.Call)
+	case hostOf(string(call)) != "":
+		return string(call)
 	}
-	return sessionIdentity(uri, m.Call)
-}
-
-// A station is how one party presents itself.
-type station struct {
-	party flows.Party
-	// contact is a SIP URI, and via the start of a Via header.
-	contact, via string
-	clientID     string
-}
-
-func newStation(party flows.Party, contact, clientID string) station {
-	if contact = escapeURI(cmp.Or(contact, string(party.ID))); hostOf(contact) == "" {
-		contact = "sip:" + unknownHost
-	}
-	transport, _ := parameter(contact, "transport")
-	if strings.HasPrefix(strings.ToLower(contact), "sips:") {
-		transport = "TLS"
-	}
-	if clientID == "" && party.Role == flows.RoleClient {
-		h := digest("client", string(party.ID)) + digest("uuid", string(party.ID))
-		clientID = fmt.Sprintf("urn:uuid:%s-%s-8%s-8%s-%s", h[:8], h[8:12], h[13:16], h[17:20], h[20:])
-	}
-	via := "SIP/2.0/" + strings.ToUpper(escapeName(cmp.Or(transport, "TCP"))) + " " + hostOf(contact)
-	return station{party, contact, via, text(clientID)}
-}
-
-// contactFor is the Contact of a leg. A server is the focus of its calls,
-// unless it passes a request on to another server.
-func (s *station) contactFor(l *leg) string {
-	const tags = ">;" + mcpttTag + ";" + serviceTag
-	switch {
-	case s.party.Role == flows.RoleClient || !l.isCall():
-		return "<" + s.contact + tags
-	case l.Opener && l.Peer.Role != flows.RoleClient:
-		return "<" + sessionIdentity(s.contact, l.Call) + tags
-	}
-	return "<" + sessionIdentity(s.contact, l.Call) + tags + ";isfocus"
-}
-
-// present adds to a request or a response the headers that say who sends it.
-func (s *station) present(w *signal, l *leg) {
-	makesDialog := w.method == MethodInvite || w.method == MethodUpdate || w.method == MethodSubscribe || w.Method == MethodNotify
-	if makesDialog && w.Status < flows.StatusMultipleChoices {
-		w.Add("Contact", s.contactFor(l))
-	}
-	if w.method == MethodInvite && (w.IsRequest() || w.Status == flows.StatusOK) {
-		w.Add("Allow", allowed)
-		w.Add("Supported", "timer")
-		w.Add("Recv-Info", infoPackage)
-	}
-	if w.Method == MethodInvite {
-		w.Add("Session-Expires", "1800;refresher=uas") // Without a clock we cannot refresh.
-	}
-	if !w.IsRequest() || w.later || w.Method == MethodCancel || w.Method == MethodBye {
-		return
-	}
-	if w.Method == MethodInvite || w.Method == MethodMessage {
-		w.Add("Accept-Contact", "*;"+mcpttTag+";require;explicit")
-		w.Add("Accept-Contact", "*;"+serviceTag+";require;explicit")
-	}
-	if s.party.Role == flows.RoleClient {
-		w.Add("P-Preferred-Service", service)
-		return
-	}
-	w.Add("P-Asserted-Identity", address(s.party))
-	w.Add("P-Asserted-Service", service)
-}
-
-// sign puts into a request the identifiers that no flow holds.
-func (s *station) sign(w *signal, l *leg) {
-	switch {
-	case w.Method == MethodPublish:
-		w.presence.id, w.presence.tuple = l.Dialog.CallID, cmp.Or(s.clientID, w.presence.tuple)
-	case w.Method == MethodMessage || w.Method == MethodInvite && w.session.ofGroup():
-		w.clientID = s.clientID
-	}
-}
-
-// sessionTimer returns the headers with which a 200 takes up a session timer
-// (RFC 4028 clause 9), which it does only if the peer will refresh.
-func sessionTimer(request *Message) []Header {
-	value := request.Get("Session-Expires")
-	refresher, _ := parameter(value, "refresher")
-	if value == "" || strings.EqualFold(refresher, "uas") || !slices.Contains(request.Values("Supported"), "timer") {
-		return nil
-	}
-	return []Header{{"Session-Expires", mainValue(value) + ";refresher=uac"}, {"Require", "timer"}}
+	return sessionIdentity(uri, call)
 }

@@ -2,7 +2,7 @@
 // knows no SIP stack: a [Message] is plain data, which package siptext reads
 // from bytes and converts to and from sipgo's types.
 //
-// One BYE or 200 can stand for many tables, and a PUBLISH holds full state, so
+// One BYE or 200 can stand for many tables, and a PUBLISH for many flows, so
 // a host that runs a machine gives it an [Endpoint], which keeps the dialogs:
 //
 //  1. For each message that the machine returns, call [Endpoint.Encode] and send

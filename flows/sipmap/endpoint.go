@@ -25,7 +25,10 @@ type Config struct {
 	// ClientID is a client's MCPTT client ID. By default it is a UUID made from
 	// the user's identity.
 	ClientID string
-	Limits   Limits
+	// AccessToken, unless empty, goes with a client's settings, which then ask for
+	// service authorisation too (TS 24.379 7.2.2).
+	AccessToken string
+	Limits      Limits
 }
 
 // An Endpoint maps between the flows of one machine and SIP, and keeps the
@@ -53,7 +56,11 @@ type endpointState struct {
 	// dialogs has a key for each Call-ID, which a peer may use for several legs.
 	dialogs  map[legKey][]*leg
 	statuses map[statusKey]*userStatus
-	count    int
+	// tagged finds a status by its publisher and its entity tag.
+	tagged map[legKey]*userStatus
+	// unknownWatches are the restored subscriptions that the machine has yet to be given.
+	unknownWatches []*leg
+	count          int
 }
 
 // A legKey is a name within the bounds of one peer. The two roles of a server
@@ -69,7 +76,9 @@ func keyOf[T ~string](peer flows.Party, name T) legKey {
 }
 
 func newEndpointState() endpointState {
-	return endpointState{legs: map[legKey]*leg{}, dialogs: map[legKey][]*leg{}, statuses: map[statusKey]*userStatus{}}
+	return endpointState{
+		legs: map[legKey]*leg{}, dialogs: map[legKey][]*leg{}, statuses: map[statusKey]*userStatus{}, tagged: map[legKey]*userStatus{},
+	}
 }
 
 // An Outgoing is a SIP message for the host to send. A response answers the
@@ -107,6 +116,7 @@ func NewEndpoint(c Config) (*Endpoint, error) {
 	}
 	e := &Endpoint{profile: c.Profile, limits: c.Limits.WithDefaults(), endpointState: newEndpointState()}
 	e.stations = []station{newStation(c.Party.Canonical(), c.Contact, c.ClientID)}
+	e.stations[0].accessToken = text(c.AccessToken)
 	if c.AliasControl != "" {
 		if err := c.AliasControl.Validate(); err != nil {
 			return nil, fmt.Errorf("alias control: %w", err)
@@ -165,6 +175,7 @@ func (e *Endpoint) Decode(from flows.Party, m *Message) (Decoded, error) {
 	if m == nil {
 		return Decoded{}, errors.New("there is no message")
 	}
+	e.handOverWatches()
 	err := m.Validate()
 	switch {
 	case err != nil: // No response could repeat its headers.
@@ -206,7 +217,7 @@ func (e *Endpoint) Sweep() int {
 	return before - e.count
 }
 
-// DropPeer forgets every leg with a peer, and the aliases and affiliations that
+// DropPeer forgets every leg with a peer, and the entity tags of what
 // it has published. Nothing is sent, so let the machine end its calls first.
 func (e *Endpoint) DropPeer(peer flows.Party) {
 	peer = peer.Canonical()
@@ -215,8 +226,14 @@ func (e *Endpoint) DropPeer(peer flows.Party) {
 			e.end(l)
 		}
 	}
-	delete(e.statuses, statusKey{peer.User(), topicAliases})
-	delete(e.statuses, statusKey{peer.User(), topicGroups})
+	if e.forgetPublications(peer.User()); peer.Role == flows.RoleClient {
+		return
+	}
+	for key := range e.statuses {
+		if key.server == peer.ID {
+			e.update(key, (*userStatus).withdraw)
+		}
+	}
 }
 
 func (e *Endpoint) sortedLegs() []*leg {
@@ -276,8 +293,12 @@ func (s *endpointState) end(l *leg) {
 	for _, t := range l.Received {
 		delete(s.legs, keyOf(l.Peer, t.Leg))
 	}
-	if l.Watch != "" {
-		s.update(l.Peer.User(), l.Watch, func(st *userStatus) { st.Watchers = without(st.Watchers, l.Name) })
+	if l.Watch != "" || l.Method == MethodPublish {
+		s.update(l.statusKey(), func(st *userStatus) {
+			if st.Watchers = without(st.Watchers, l.Name); st.Latest == l.Name {
+				st.Latest = ""
+			}
+		})
 	}
 	s.count--
 }

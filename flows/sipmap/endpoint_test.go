@@ -145,9 +145,10 @@ func TestAPublishBecomesWhatItChanges(t *testing.T) {
 	}
 	assert.Equal(t, []string{"200 PUBLISH"}, starts(c.send(first[0].Leg, granted, flows.Cause{})))
 	second := publish(2, guard)
-	require.Len(t, second, 2)
+	require.Len(t, second, 3)
 	assert.Equal(t, &flows.FunctionalAliasDeactivationRequest{Requester: alice, Aliases: []flows.Alias{driver}}, second[0].Flow)
 	assert.Equal(t, &flows.FunctionalAliasActivationRequest{Requester: alice, Aliases: []flows.Alias{guard}}, second[1].Flow)
+	assert.Equal(t, &flows.StatusPublication{Requester: alice, Topic: flows.TopicAliases, Aliases: []flows.Alias{guard}}, second[2].Flow)
 }
 
 func TestARequestThatCannotBeServedGetsItsStatus(t *testing.T) {
@@ -164,7 +165,7 @@ func TestARequestThatCannotBeServedGetsItsStatus(t *testing.T) {
 		invite("Require: 100rel\n"):                                                                   "420 100rel",
 		invite("", info("<session-type>ambient-listening</session-type>")):                            "501 ambient-listening",
 		foreign("PUBLISH", 1, "", "Event: presence\nExpires: 3600\n"):                                 "423 Expires",
-		foreign("SUBSCRIBE", 1, "", "Event: conference\n"):                                            "489 conference",
+		foreign("SUBSCRIBE", 1, "", "Event: dialog\n"):                                                "489 dialog",
 		foreign("BYE", 2, ";tag=gone", ""):                                                            "481 no dialog",
 		foreign("REFER", 1, "", ""):                                                                   "501 REFER",
 	} {

@@ -47,10 +47,12 @@ func (e *RequestError) Unwrap() error { return e.Err }
 
 // Statuses that only this package sends.
 const (
+	statusMethodNotAllowed flows.Status = 405
 	statusConditionFailed  flows.Status = 412
 	statusTooLarge         flows.Status = 413
 	statusUnsupportedMedia flows.Status = 415
 	statusBadExtension     flows.Status = 420
+	statusIntervalTooSmall flows.Status = 422
 	statusBadInfoPackage   flows.Status = 469
 	statusBadEvent         flows.Status = 489
 	statusRequestPending   flows.Status = 491

@@ -44,6 +44,7 @@ var elementKeys = func() []string {
 // always, the table is named even if the reader would infer it.
 func (x *situation) extend(it *item, w *signal, always bool) error {
 	got := x.published(it.Table, w)
+	got.excuseDetails(it)
 	named := &extension{table: it.Table}
 	want, have := reflect.ValueOf(&it.Set).Elem(), reflect.ValueOf(&got.Set).Elem()
 	for i, key := range elementKeys {

@@ -68,6 +68,11 @@ const (
 	tableHolders         = flows.TableNotifyFunctionalAliasRequest
 	tableBind            = flows.TableFunctionalAliasToGroupBindingRequest
 	tableUnbind          = flows.TableFunctionalAliasToGroupUnbindingRequest
+	tableRefresh         = flows.TableSessionRefresh
+	tableOffer           = flows.TableMediaUpdateRequest
+	tableSettings        = flows.TableSettingsRequest
+	tableStatusSubscribe = flows.TableStatusSubscription
+	tableStatus          = flows.TableStatusNotification
 )
 
 // forms holds every table that has a SIP form.
@@ -88,6 +93,8 @@ var forms = func() map[flows.Table]form {
 		flows.TableFunctionalAliasStatusNotification:    {use: asNotice, method: MethodMessage},
 		flows.TableFunctionalAliasRevokeNotification:    {use: asNotice, method: MethodMessage},
 		flows.TableEmergencyAlertAreaNotification:       {use: asNotice, method: MethodMessage},
+
+		tableStatus: {use: asNotice, method: MethodNotify},
 	}
 	for _, x := range requestForms {
 		response := elements.ResponseTo(x.request)
@@ -128,6 +135,8 @@ var requestForms = []struct {
 	{MethodInvite, sessionAdHoc, flows.TableAdHocGroupCallRequestToClient},
 	{MethodInvite, sessionAdHoc, tableModify},
 	{MethodInvite, "", tableResolve},
+	{MethodInvite, "", tableOffer},
+	{MethodUpdate, "", tableRefresh},
 
 	{MethodCancel, "", flows.TablePrivateCallCancelRequest},
 	{MethodCancel, "", flows.TableFirstToAnswerCallCancelRequest},
@@ -154,6 +163,8 @@ var requestForms = []struct {
 	{MethodPublish, "", tableTakeOver},
 	{MethodPublish, "", flows.TableAffiliationRequest},
 
+	{MethodPublish, "", tableSettings},
+	{MethodSubscribe, "", tableStatusSubscribe},
 	{MethodSubscribe, "", tableSubscribe},
 	{MethodSubscribe, "", tableUnsubscribe},
 	{MethodSubscribe, "", tableUserQuery},
@@ -169,3 +180,7 @@ func changesGroupState(t flows.Table) bool {
 
 // isQueryResult reports whether a table is a response that travels in a NOTIFY.
 func isQueryResult(t flows.Table) bool { return t == tableUserResult || t == tableUsageResult }
+
+// maintainsSession reports whether a table is a request in a call that changes
+// nothing but its timer or its media.
+func maintainsSession(t flows.Table) bool { return t == tableRefresh || t == tableOffer }

@@ -2,9 +2,6 @@ package sipmap
 
 import (
 	"cmp"
-	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
@@ -51,7 +48,7 @@ func (x *situation) inferCall(w *signal) (flows.Table, error) {
 	switch {
 	case w.toAlias && x.to.Role == flows.RoleAliasServer && kind.oneToOne():
 		return tableResolve, nil // change request C
-	case kind == sessionPrivate:
+	case kind == sessionPrivate, kind == sessionFirstToAnswer && x.terminating:
 		return x.privateTable(w.urgency()), nil
 	case kind == sessionFirstToAnswer && x.toClient():
 		return flows.TableFirstToAnswerCallRequestToClient, nil
@@ -60,8 +57,10 @@ func (x *situation) inferCall(w *signal) (flows.Table, error) {
 	case kind != sessionPrearranged && kind != sessionChat && kind != sessionAdHoc:
 		return "", noFlow("session type %q is not supported", clip(string(kind)))
 	}
-	rejoins := !x.toClient() && isSessionIdentity(w.RequestURI)
+	rejoins := !x.toUser() && isSessionIdentity(w.RequestURI)
 	switch {
+	case kind == sessionAdHoc && !rejoins && !x.toUser() && w.requestURI == "":
+		return flows.TableAdHocGroupCallRequestFromClient, nil // Only that one may lack a group.
 	case kind == sessionAdHoc && !rejoins:
 		return x.byHop(flows.TableAdHocGroupCallRequestFromClient, flows.TableAdHocGroupCallRequestBetweenServers,
 			flows.TableAdHocGroupCallRequestToClient), nil
@@ -71,7 +70,7 @@ func (x *situation) inferCall(w *signal) (flows.Table, error) {
 		return tablePerilCall, nil
 	case rejoins:
 		return flows.TableGroupCallRejoinRequest, nil
-	case kind == sessionChat && !x.toClient():
+	case kind == sessionChat && !x.toUser():
 		return flows.TableGroupJoinRequest, nil
 	}
 	return x.byHop(flows.TableGroupCallRequestFromClient, flows.TableGroupCallRequestBetweenServers,
@@ -150,8 +149,6 @@ func (x *situation) inferInfo(w *signal) (flows.Table, error) {
 	return "", noFlow("the INFO has no indicator and names no user")
 }
 
-func (w *signal) isReceipt() bool { return w.alertReceived == yes || w.emergencyReceived == yes }
-
 func (x *situation) inferMessage(w *signal) (flows.Table, error) {
 	switch {
 	case w.isReceipt():
@@ -162,11 +159,11 @@ func (x *situation) inferMessage(w *signal) (flows.Table, error) {
 		return tableBind, nil
 	case !w.alertArea.IsZero():
 		return flows.TableEmergencyAlertAreaNotification, nil
-	case w.alert == yes && (w.emergency != yes || !x.toClient()):
+	case w.alert == yes && (w.emergency != yes || !x.toUser()):
 		return flows.TableEmergencyAlertRequest, nil
-	case w.emergency == yes && x.toClient():
+	case w.emergency == yes && x.toUser():
 		return tableEmergencyCall, nil
-	case w.peril == yes && x.toClient():
+	case w.peril == yes && x.toUser():
 		return tablePerilCall, nil
 	case w.urgency() != normal:
 		return "", noFlow("a MESSAGE to a server cannot start an %s call", w.urgency())
@@ -178,87 +175,6 @@ func (x *situation) inferMessage(w *signal) (flows.Table, error) {
 		return tableEmergencyCancel, nil
 	}
 	return "", noFlow("the MESSAGE is no alert, change of state or binding")
-}
-
-// forever is the one Expires value besides zero that TS 24.379 allows (9A.2.2.2.3).
-const forever = "4294967295"
-
-// ends reports whether a PUBLISH or SUBSCRIBE has an Expires of zero.
-func (w *signal) ends() bool {
-	value := w.Get("Expires")
-	return value != "" && strings.Trim(value, "0") == ""
-}
-
-// checkPresence checks the headers of a PUBLISH, SUBSCRIBE or NOTIFY.
-func (w *signal) checkPresence() error {
-	if event := mainValue(w.Get("Event")); !strings.EqualFold(event, "presence") {
-		return refuse(statusBadEvent, noFlow("event package %q is not supported", clip(event))).with("Allow-Events", "presence")
-	}
-	seconds, _ := strconv.ParseUint(w.Get("Expires"), 10, 64) // The greatest value if it is out of range.
-	if w.method != MethodNotify && !w.ends() && seconds < 1<<32-1 {
-		return refuse(flows.StatusIntervalTooBrief, fmt.Errorf("header Expires must be 0 or %s", forever)).with("Min-Expires", forever)
-	}
-	return nil
-}
-
-// topic is what a PUBLISH is about. Our entity tags are the names of the topics.
-func (w *signal) topic() topic {
-	switch tag := topic(w.Get("SIP-If-Match")); {
-	case w.presence != nil && w.presence.topic != "":
-		return w.presence.topic
-	case tag == topicAliases || tag == topicGroups:
-		return tag
-	case w.requestType == requestAliasStatus:
-		return topicAliases
-	}
-	return ""
-}
-
-func inferPublish(w *signal) (flows.Table, error) {
-	switch {
-	case w.topic() == topicGroups:
-		return flows.TableAffiliationRequest, nil
-	case w.topic() == "" && w.Get("SIP-If-Match") != "":
-		return "", refuse(statusConditionFailed, noFlow("the entity tag is unknown"))
-	case w.topic() == "":
-		return "", refuse(flows.StatusBadRequest, noFlow("the PUBLISH is about neither aliases nor affiliation"))
-	case w.ends():
-		return tableDeactivate, nil
-	case w.presence != nil && w.presence.takeOver:
-		return tableTakeOver, nil
-	}
-	return tableActivate, nil
-}
-
-// watches reports whether a SUBSCRIBE is a client's, to its user's own status.
-func (x *situation) watches(w *signal) bool {
-	return x.fromClient() && (w.requestURI == "" || x.from.ID.Equal(flows.Address(w.requestURI)))
-}
-
-func (x *situation) inferSubscribe(w *signal) (flows.Table, error) {
-	switch {
-	case w.later && w.ends() && !x.fromClient():
-		return tableUnsubscribe, nil
-	case w.later:
-		return "", noFlow("the SUBSCRIBE refreshes or ends a subscription")
-	case x.watches(w):
-		return "", noFlow("the SUBSCRIBE is to the user's own status")
-	case w.requestType == requestAliasStatus:
-		return tableUserQuery, nil
-	case x.fromClient():
-		return "", refuse(flows.StatusForbidden, noFlow("the SUBSCRIBE is to another user's affiliations"))
-	}
-	return tableSubscribe, nil
-}
-
-func (x *situation) inferNotify(w *signal) (flows.Table, error) {
-	switch result := forms[x.leg.Table].response; {
-	case isQueryResult(result):
-		return result, nil
-	case w.presence == nil || w.presence.topic == topicGroups || x.toClient():
-		return "", noFlow("the NOTIFY lists no holders of an alias")
-	}
-	return tableHolders, nil
 }
 
 func (x *situation) inferResponse(w *signal) (flows.Table, error) {

@@ -1,6 +1,7 @@
 package sipmap
 
 import (
+	"encoding/json"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -17,6 +18,8 @@ type leg struct {
 	Dialog dialog       `json:"dialog"`
 	Call   flows.CallID `json:"call,omitzero"`
 	About  summary      `json:"about,omitzero"`
+	// Terminating says that a controlling server has opened it for one of our users.
+	Terminating bool `json:"terminating,omitzero"`
 	// Established says that the first request has been accepted.
 	Established bool `json:"established,omitzero"`
 
@@ -31,8 +34,10 @@ type leg struct {
 	// end of a re-INVITE.
 	Held []*heldItem `json:"held,omitempty"`
 
-	LocalSDP  flows.SDP `json:"local_sdp,omitzero"`
-	RemoteSDP flows.SDP `json:"remote_sdp,omitzero"`
+	LocalSDP     flows.SDP    `json:"local_sdp,omitzero"`
+	RemoteSDP    flows.SDP    `json:"remote_sdp,omitzero"`
+	Timer        sessionTimer `json:"timer,omitzero"`
+	AllowsUpdate bool         `json:"allows_update,omitzero"`
 	// Claim is the urgency that the peer itself asked for last, and was granted.
 	Claim claim `json:"claim,omitzero"`
 	// Ending is our latest withdrawal or release, and PeerEnding the peer's.
@@ -41,10 +46,14 @@ type leg struct {
 
 	// Continuous marks a subscription that outlasts its first NOTIFY.
 	Continuous bool `json:"continuous,omitzero"`
-	// Watch marks a client's subscription to its own status.
+	// Expires is what the latest SUBSCRIBE was granted, if that is not for ever.
+	Expires string `json:"expires,omitzero"`
+	// Watch marks a subscription to a status that its subscriber publishes.
 	Watch topic `json:"watch,omitzero"`
-	// Outcome is the answer so far to a PUBLISH that became several flows.
-	Outcome *item `json:"outcome,omitzero"`
+	// Publication is what stands once the peer's PUBLISH is granted.
+	Publication *userStatus `json:"publication,omitzero"`
+	// Outcome is found in the first release's snapshots, and not used.
+	Outcome json.RawMessage `json:"outcome,omitzero"`
 	// Stale says that nothing has happened on the leg since the last Sweep.
 	Stale bool `json:"stale,omitzero"`
 }
@@ -64,20 +73,25 @@ type transaction struct {
 	Accept []Header `json:"accept,omitempty"`
 	// Offered marks an UPDATE whose 200 must hold an answer.
 	Offered bool `json:"-"`
+	// SDP is the offer of a request in a call. It counts once that is granted.
+	SDP flows.SDP `json:"sdp,omitzero"`
+	// Timed says that the peer supports session timers. Seconds is the interval that we ask for.
+	Timed   bool   `json:"timed,omitzero"`
+	Seconds uint32 `json:"seconds,omitzero"`
 	// ClientID is to be repeated in a receipt.
 	ClientID string `json:"client_id,omitzero"`
-	// Plain marks a PUBLISH from a peer that has no use for our extension.
+	// Plain marks a request whose sender has no use for our extension.
 	Plain bool `json:"plain,omitzero"`
 
 	// Origin is the dialog as it stood for our INVITE, which a CANCEL repeats.
 	Origin dialog `json:"origin,omitzero"`
-	// Again is our re-INVITE, to be sent again after a 491.
+	// Again is our request, for a refusal that another try can get past.
 	Again *heldItem `json:"again,omitzero"`
 }
 
 type heldItem struct {
 	item
-	// Tries counts the 491s that it has had.
+	// Tries counts the refusals that it has had.
 	Tries int `json:"tries,omitzero"`
 }
 
@@ -91,7 +105,7 @@ func (l *leg) isCall() bool { return l.Method == MethodInvite && l.About.Table !
 
 // isRelay reports whether alias control reports for many holders on the leg.
 func (l *leg) isRelay() bool {
-	return l.isCall() && l.About.session().ofGroup() && l.Local.Role != flows.RoleClient && l.Peer.Role != flows.RoleClient &&
+	return l.isCall() && l.About.session().ofGroup() && !l.Terminating && l.Local.Role != flows.RoleClient && l.Peer.Role != flows.RoleClient &&
 		(l.Local.Role == flows.RoleAliasServer || l.Peer.Role == flows.RoleAliasServer)
 }
 
@@ -101,12 +115,19 @@ func (l *leg) lasts() bool {
 }
 
 // outward is the situation of a message that we send, inward of one that we read.
-func (l *leg) outward(p flows.Profile) *situation {
-	return &situation{profile: p, from: l.Local, to: l.Peer, leg: l.About, relay: l.isRelay(), sdp: l.LocalSDP}
+func (l *leg) outward(p flows.Profile) *situation { return l.situation(p, l.Local, l.Peer, l.LocalSDP) }
+
+func (l *leg) inward(p flows.Profile) *situation { return l.situation(p, l.Peer, l.Local, l.RemoteSDP) }
+
+func (l *leg) situation(p flows.Profile, from, to flows.Party, sdp flows.SDP) *situation {
+	return &situation{profile: p, from: from, to: to, leg: l.About, relay: l.isRelay(), terminating: l.Terminating, plain: l.isPlain(), sdp: sdp}
 }
 
-func (l *leg) inward(p flows.Profile) *situation {
-	return &situation{profile: p, from: l.Peer, to: l.Local, leg: l.About, relay: l.isRelay(), sdp: l.RemoteSDP}
+// isPlain reports whether the leg does without our extension. The published form
+// says all of settings and a status. On a terminating leg the extension would be
+// one that was meant for a client.
+func (l *leg) isPlain() bool {
+	return l.Terminating || l.About.Table == tableSettings || l.About.Table == tableStatusSubscribe
 }
 
 // learn notes what the peer's response says of the call. A withdrawal that has
@@ -133,7 +154,7 @@ func (l *leg) repeats(seq uint32) bool {
 
 // granted notes that a request for an urgency, or for its end, was accepted.
 func (l *leg) granted(t *transaction, peers bool) {
-	if t.About.Table == tableModify {
+	if t.About.Table == tableModify || maintainsSession(t.About.Table) {
 		return
 	}
 	if l.About.Urgency != inEmergency || t.About.Table != tablePerilCall && t.About.Table != tablePerilCancel {

@@ -1,6 +1,10 @@
 package sipmap
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/mcptt/mcptt/internal/xmlbody"
+)
 
 // Limits bound what is read. A field that is not positive takes its default.
 type Limits struct {
@@ -22,6 +26,13 @@ func (l Limits) WithDefaults() Limits {
 		return usual
 	}
 	return Limits{MaxSize: or(l.MaxSize, 4<<20), MaxParts: or(l.MaxParts, 32), MaxDepth: or(l.MaxDepth, 64)}
+}
+
+// ofXML are the limits for one part. An element takes four bytes at least, so
+// MaxSize bounds their number too.
+func (l Limits) ofXML() xmlbody.Limits {
+	l = l.WithDefaults()
+	return xmlbody.Limits{MaxSize: l.MaxSize, MaxDepth: l.MaxDepth, MaxNodes: max(xmlbody.DefaultMaxNodes, l.MaxSize/16)}
 }
 
 // A LimitError refuses input that is past one of the [Limits].

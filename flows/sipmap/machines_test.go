@@ -172,7 +172,7 @@ func (n *network) deliver() {
 		require.NoError(n.t, m.Validate(), n)
 		require.Zero(n.t, m.Defects, n)
 		if n.exact && p.origin != nil && i == len(decoded.Flows)-1 {
-			ignored := cmpopts.IgnoreFields(flows.Message{}, "Call", "Sequence", "Service")
+			ignored := cmpopts.IgnoreFields(flows.Message{}, "Call", "Sequence", "Service", "Details", "SessionTimer")
 			answersBye := p.message.Status == flows.StatusOK && p.message.Transaction().Method == sipmap.MethodBye
 			if answersBye || p.message.Status == flows.StatusRequestTerminated {
 				// It has no body, so its reader names the parties as it knows them.
@@ -183,9 +183,32 @@ func (n *network) deliver() {
 				// A relay leg's first acceptance also counts the failures that it overtakes (reading 31).
 				p.origin.Relay.Pending = max(p.origin.Relay.Pending, m.Relay.Pending)
 			}
+			requireDetails(n, p.origin, &m)
 			require.Empty(n.t, cmp.Diff(*p.origin, m, ignored, cmpopts.EquateEmpty()), n)
 		}
 		n.take(h, h.machine.Handle(n.t.Context(), n.now, m))
+	}
+}
+
+// requireDetails requires the details that were sent to arrive. SIP adds others, such
+// as the client ID, and a location comes as its report.
+func requireDetails(n *network, sent, got *flows.Message) {
+	if sent.Details == nil {
+		return
+	}
+	var arrived flows.Details
+	if got.Details != nil {
+		arrived = *got.Details
+	}
+	require.Equal(n.t, sent.Details.AlertOwner, arrived.AlertOwner, n)
+	if report := sent.Details.LocationReport; report != "" {
+		require.Equal(n.t, report, arrived.LocationReport, n)
+	}
+	if !sent.Details.Location.IsZero() {
+		require.NotEmpty(n.t, arrived.LocationReport, n)
+	}
+	if id := sent.Details.ClientID; id != "" {
+		require.Equal(n.t, id, arrived.ClientID, n)
 	}
 }
 

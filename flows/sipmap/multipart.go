@@ -187,12 +187,15 @@ func sniffType(data []byte) string {
 
 // The media types that have a meaning here.
 const (
-	typeSDP      = "application/sdp"
-	typeInfo     = xmlbody.InfoType
-	typeLists    = xmlbody.ResourceListsType
-	typePresence = xmlbody.PIDFType
-	typeLocation = xmlbody.LocationType
-	typeFilter   = "application/simple-filter+xml"
+	typeSDP        = "application/sdp"
+	typeInfo       = xmlbody.InfoType
+	typeLists      = xmlbody.ResourceListsType
+	typePresence   = xmlbody.PIDFType
+	typeLocation   = xmlbody.LocationType
+	typeFilter     = "application/simple-filter+xml"
+	typeSettings   = "application/poc-settings+xml"
+	typeConference = "application/conference-info+xml"
+	typeSIP        = "message/sip"
 )
 
 // setBody gives a message its parts, of which one stands alone.

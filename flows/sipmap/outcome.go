@@ -3,7 +3,6 @@ package sipmap
 import (
 	"cmp"
 	"errors"
-	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -37,14 +36,16 @@ func (e *Endpoint) receiveResponse(from flows.Party, m *Message) error {
 		e.progressed(l, t, w)
 	case t.Method == MethodInvite:
 		e.inviteAnswered(l, t, w)
+	case t.Method == MethodUpdate:
+		e.updateAnswered(l, t, w)
 	case t.Method == MethodBye:
 		e.confirmed(l, w)
 	case t.Method == MethodSubscribe || t.Method == MethodNotify:
 		e.subscriptionAnswered(l, t, w)
+	case t.Method == MethodPublish:
+		e.publishAnswered(l, t, w)
 	default:
-		it := e.outcome(l, t, w)
-		e.settled(l.Local.User(), &t.About, it)
-		e.deliver(l, it)
+		e.deliver(l, e.outcome(l, t, w))
 		e.end(l)
 	}
 	return err
@@ -53,7 +54,7 @@ func (e *Endpoint) receiveResponse(from flows.Party, m *Message) error {
 // outcome reads a final response, which always stands for a flow.
 func (e *Endpoint) outcome(l *leg, t *transaction, w *signal) *item {
 	x := l.inward(e.profile)
-	x.request = t.About
+	x.request, x.plain = t.About, x.plain || maintainsSession(t.About.Table)
 	it, err := x.read(w)
 	if err != nil {
 		w.named = nil
@@ -91,17 +92,12 @@ func (e *Endpoint) inviteAnswered(l *leg, t *transaction, w *signal) {
 		return
 	}
 	e.acknowledgeRefusal(l.Peer, &t.Origin, w.Message)
-	const retries = 2
 	switch {
-	case t.Again != nil && w.Status == statusRequestPending && t.Again.Tries < retries && l.Ending == "":
-		t.Again.Tries++
-		l.Held = slices.Insert(l.Held, 0, t.Again)
-		e.flush(l)
 	case !t.Opens:
-		if l.Ending == "" {
-			e.deliver(l, e.outcome(l, t, w))
-		}
-		e.flush(l)
+		e.updateAnswered(l, t, w)
+	case l.triesAgain(t, w):
+		l.Dialog = t.Origin
+		_ = e.sendOpening(l, t.Again) // It has been written before.
 	case w.Status == flows.StatusRequestTerminated && l.Ending != "":
 		e.confirmed(l, w)
 	default:
@@ -115,16 +111,20 @@ func (e *Endpoint) inviteAnswered(l *leg, t *transaction, w *signal) {
 func (e *Endpoint) inviteAccepted(l *leg, t *transaction, w *signal) {
 	if t.Opens {
 		l.Dialog.confirm(w.Message)
-		l.Established, l.Call = true, cmp.Or(l.inward(e.profile).callOf(w), l.Call)
 	} else {
 		l.Dialog.retarget(w.Message)
 	}
 	e.emit(l.Peer, l.Dialog.request(MethodAck, MethodAck, t.Seq, e.station(l.Local).via), "")
-	it := e.outcome(l, t, w)
-	l.RemoteSDP = cmp.Or(w.sdp, l.RemoteSDP)
-	if l.granted(t, false); t.Opens {
-		l.learn(it)
+	if !t.Opens {
+		e.updateAnswered(l, t, w)
+		return
 	}
+	l.Established, l.Call = true, cmp.Or(l.inward(e.profile).callOf(w), l.Call)
+	it := e.outcome(l, t, w)
+	it.Timer, l.AllowsUpdate = l.takeTimer(t, w), w.names("Allow", string(MethodUpdate))
+	l.RemoteSDP = cmp.Or(w.sdp, l.RemoteSDP)
+	l.granted(t, false)
+	l.learn(it)
 	e.deliver(l, it)
 	if !l.isCall() { // A server that took a resolution for a call.
 		e.emit(l.Peer, e.start(l, MethodBye), "")
@@ -157,8 +157,8 @@ func (e *Endpoint) acknowledgeRefusal(to flows.Party, origin *dialog, response *
 // (RFC 3261 13.2.2.4).
 func (e *Endpoint) receiveStray(from flows.Party, l *leg, m *Message) {
 	id, to := m.Transaction(), m.Get("To")
-	if l != nil && l.Watch != "" && id.Method == MethodNotify && m.Status >= flows.StatusBadRequest {
-		e.end(l) // RFC 6665 4.2.2
+	if l != nil && l.About.Table == tableStatusSubscribe && id.Method == MethodNotify && m.Status >= flows.StatusMultipleChoices {
+		e.subscriberGone(l)
 	}
 	d := dialog{CallID: id.CallID, Local: m.Get("From"), Remote: to, Target: escapeURI(URIOf(to))}
 	if id.Method != MethodInvite || m.Status < flows.StatusOK || d.Target == "" {

@@ -9,25 +9,28 @@ import (
 	"github.com/mcptt/mcptt/flows"
 )
 
-// changes returns the flows that lead from a user's status to the full state that a
-// client's PUBLISH holds. whole is that PUBLISH read as one flow.
-func changes(st *userStatus, whole *item, w *signal) []*item {
-	listed := make([]string, 0, len(w.presence.wanted()))
+// This file is the receiving side of PUBLISH.
+
+// listed returns what a PUBLISH lists, each once.
+func listed(w *signal) []string {
+	var uris []string
 	seen := map[string]bool{}
 	for _, uri := range w.presence.wanted() {
 		if uri = canonical(uri); !seen[uri] {
-			listed, seen[uri] = append(listed, uri), true
+			uris, seen[uri] = append(uris, uri), true
 		}
 	}
-	held := st.wanted()
-	add, remove := difference(listed, held), difference(held, listed)
-	switch {
-	case w.ends():
-		add, remove = nil, slices.Concat(held, add)
-	case w.presence == nil:
-		return nil // It only refreshes (RFC 3903 4.3).
-	case len(add)+len(remove) == 0:
-		add = listed // Our view may be behind, and a repeat does no harm.
+	return uris
+}
+
+// changes returns the requests that a client's PUBLISH stands for: for all that it
+// lists, and against what its previous one listed besides. whole is that PUBLISH read
+// as one flow.
+func changes(previous []string, whole *item, w *signal) []*item {
+	add := listed(w)
+	remove := difference(previous, add)
+	if w.ends() {
+		add, remove = nil, slices.Concat(remove, add)
 	}
 	var all []*item
 	change := func(table flows.Table, affiliation flows.Affiliation, uris []string) {
@@ -48,6 +51,11 @@ func changes(st *userStatus, whole *item, w *signal) []*item {
 	return all
 }
 
+// holdsFullState reports whether a PUBLISH replaces all that its user has.
+func (x *situation) holdsFullState(it *item, w *signal) bool {
+	return x.fromClient() && it.Table != tableSettings && (w.named == nil || w.named.table != it.Table)
+}
+
 // difference returns what is in a and not in b.
 func difference[T comparable](a, b []T) []T {
 	in := make(map[T]bool, len(b))
@@ -57,73 +65,167 @@ func difference[T comparable](a, b []T) []T {
 	return slices.DeleteFunc(slices.Clone(a), func(each T) bool { return in[each] })
 }
 
-// holdsFullState reports whether a PUBLISH must be compared with what stands.
-func (x *situation) holdsFullState(it *item, w *signal) bool {
-	return x.fromClient() && (w.named == nil || w.named.table != it.Table)
-}
-
 // maxChanges bounds the affiliation flows of one PUBLISH.
 const maxChanges = 1024
 
-func (e *Endpoint) acceptPublish(l *leg, w *signal, whole *item) error {
-	x, user, about := l.inward(e.profile), l.Peer.User(), topicOf(whole.Table)
-	own, plain := user != "" && whole.sender().Equal(user), x.holdsFullState(whole, w)
-	all := []*item{whole}
-	if plain && own {
-		all = changes(e.statuses[statusKey{user, about}], whole, w)
-	} else if plain {
-		all = changes(nil, whole, w)
-	}
-	if len(all) > maxChanges {
-		return refuse(statusTooLarge, fmt.Errorf("the PUBLISH changes more than %d affiliations", maxChanges))
-	}
-	accept := []Header{{"SIP-ETag", string(about)}, {"Expires", expires(w.ends())}}
-	if len(all) == 0 {
-		reply := e.reply(l.Peer, w.Message, flows.StatusOK)
-		reply.Headers = append(reply.Headers, accept...)
+var errUnknownTag = errors.New("the entity tag is unknown")
+
+// acceptPublish takes a PUBLISH (RFC 3903 clause 6).
+func (e *Endpoint) acceptPublish(l *leg, w *signal) error {
+	tag := w.Get("SIP-If-Match")
+	earlier := e.tagged[keyOf(l.Peer, tag)]
+	switch {
+	case tag == "":
+	case earlier == nil || (earlier.Topic == topicSettings) != (w.event() == eventSettings):
+		return refuse(statusConditionFailed, errUnknownTag)
+	case w.presence == nil && w.settings == nil && !w.ends():
+		e.update(earlier.key(), func(st *userStatus) { st.Tag = entityTag(l) })
+		e.grantAtOnce(l, w)
 		return nil
+	case earlier.Server != "":
+		w.requestURI, w.callingUser = cmp.Or(w.requestURI, earlier.About), cmp.Or(w.callingUser, string(earlier.User))
+		fallthrough
+	default:
+		w.tagged = earlier.Topic
+	}
+	whole, err := l.inward(e.profile).read(w)
+	if err != nil {
+		return err
+	}
+	if l.About = summaryOf(whole, l.Local); earlier != nil && earlier.key() != l.statusKey() {
+		return refuse(statusConditionFailed, errUnknownTag)
+	}
+	return e.publish(l, w, whole)
+}
+
+// entityTag is that of the publication which the leg's PUBLISH makes.
+func entityTag(l *leg) string { return digest("tag", string(l.Peer.ID), string(l.Name)) }
+
+func publishHeaders(l *leg, w *signal) []Header {
+	return []Header{{"SIP-ETag", entityTag(l)}, {"Expires", w.grantedExpiry()}}
+}
+
+func (e *Endpoint) grantAtOnce(l *leg, w *signal) {
+	reply := e.reply(l.Peer, w.Message, flows.StatusOK)
+	reply.Headers = append(reply.Headers, publishHeaders(l, w)...)
+}
+
+// publish gives the machine the flows of a PUBLISH. One that holds full state ends
+// with that state, so that the machine gives up the rest of what the user has.
+func (e *Endpoint) publish(l *leg, w *signal, whole *item) error {
+	x, key, all := l.inward(e.profile), l.statusKey(), []*item{whole}
+	plain := x.holdsFullState(whole, w)
+	if plain {
+		whole.Details.Published = true
+		all = changes(e.statuses[key].wanted(), whole, w)
+	}
+	switch {
+	case plain && !whole.sender().Equal(key.user):
+		return refuse(flows.StatusForbidden, errors.New("the PUBLISH is about another user"))
+	case plain && w.presence == nil && !w.ends():
+		return refuse(flows.StatusBadRequest, errors.New("the PUBLISH has neither a presence document nor an entity tag"))
+	case len(all) > maxChanges:
+		return refuse(statusTooLarge, fmt.Errorf("the PUBLISH has more than %d affiliations", maxChanges))
+	}
+	if l.Publication = newPublication(l, w, plain); plain && l.Local.Role == flows.RoleServer {
+		all = append(all, l.Publication.fullState())
 	}
 	for i, it := range all {
 		t := newTransaction(l, w, summaryOf(it, l.Local))
-		if t.Accept, t.Plain = accept, plain; i > 0 {
+		if t.Accept, t.Plain = publishHeaders(l, w), plain; i > 0 {
 			t.Leg = flows.LegID(fmt.Sprintf("%s#%d", l.Name, i+1))
 		}
 		l.Received = append(l.Received, t)
 		m := e.deliver(l, it)
 		m.Leg = t.Leg
-		if x.complete(m, it, w); own {
-			e.asked(user, &t.About)
-		}
+		x.complete(m, it, w)
 	}
-	if p := cmp.Or(w.presence, &presence{}); own {
-		e.update(user, about, func(st *userStatus) { st.ID, st.Client, st.Plain = p.id, cmp.Or(p.tuple, st.Client), plain })
+	e.update(key, func(st *userStatus) { st.Latest = l.Name })
+	if find(l.Received, isChange) != nil {
+		e.add(l)
+		return nil
 	}
-	l.About = l.Received[0].About
-	e.add(l)
+	e.commit(l)
+	e.grantAtOnce(l, w)
 	return nil
 }
 
-// answerPublish takes the response to one flow of a PUBLISH. After the last, the
-// PUBLISH gets 200 if any was granted, and otherwise the first refusal.
+func isChange(t *transaction) bool { return t.About.Table != flows.TableStatusPublication }
+
+func newPublication(l *leg, w *signal, plain bool) *userStatus {
+	p := l.statusKey().status()
+	if p.Plain, p.Client = plain, w.presence.client(); w.presence != nil {
+		p.ID = w.presence.id
+	}
+	if plain && w.presence != nil {
+		p.Client = w.presence.tuple
+	}
+	if w.ends() {
+		return p
+	}
+	if p.Tag = entityTag(l); plain {
+		for _, uri := range listed(w) {
+			p.Entries = append(p.Entries, statusEntry{uri, stageAsked})
+		}
+	}
+	return p
+}
+
+// fullState is the flow that follows the requests of a publication. What is no URI
+// has been refused among those.
+func (st *userStatus) fullState() *item {
+	it, uris := &item{Table: flows.TableStatusPublication}, distinctURIs(st.wanted()...)
+	if it.Requester, it.Topic = st.User, st.Topic.ofFlows(); st.Topic == topicGroups {
+		it.Groups = typed[flows.GroupID](uris)
+	} else {
+		it.Aliases = typed[flows.Alias](uris)
+	}
+	return it
+}
+
+// commit makes a publication stand, unless a later one is under way.
+func (e *Endpoint) commit(l *leg) {
+	p := l.Publication
+	if p.Topic == topicSettings && p.Tag == "" {
+		e.forgetPublications(p.User)
+	}
+	e.update(p.key(), func(st *userStatus) {
+		if st.Latest == l.Name {
+			st.Entries, st.ID, st.Client, st.Plain, st.Tag, st.Latest = p.Entries, p.ID, cmp.Or(p.Client, st.Client), p.Plain, p.Tag, ""
+		}
+	})
+}
+
+// answerPublish takes the response to one flow of a PUBLISH. That is answered once the
+// machine has taken the full state, or has decided on every change. Full state gets 200
+// whatever the verdict, which comes by NOTIFY (TS 24.379 9.2.2.2.3 step 8), unless the
+// user is unknown.
 func (e *Endpoint) answerPublish(l *leg, t *transaction, it *item) error {
-	user := l.Peer.User()
-	if !t.About.Caller.Equal(user) {
-		user = ""
-	}
-	e.settled(user, &t.About, it)
-	if l.Outcome == nil || publishStatus(l.Outcome) != flows.StatusOK && publishStatus(it) == flows.StatusOK {
-		l.Outcome = it
-	}
-	if len(l.Received) > 1 {
+	if isChange(t) && find(l.Received, func(other *transaction) bool { return other != t && isChange(other) }) != nil {
 		if l.Received = without(l.Received, t); t.Leg != l.Name {
 			delete(e.legs, keyOf(l.Peer, t.Leg))
 		}
 		return nil
 	}
+	status := publishStatus(it)
+	if t.Plain && isChange(t) && it.Cause.Warning != flows.WarningUserUnknown {
+		status, it.Cause = flows.StatusOK, flows.Cause{}
+	}
+	if status == flows.StatusOK && l.Publication != nil {
+		e.commit(l)
+	}
 	e.end(l)
-	err := e.answer(l, t, publishStatus(l.Outcome), l.Outcome)
-	e.notifyWatchers(user, topicOf(t.About.Table))
-	return err
+	return e.answer(l, t, status, it)
+}
+
+// learnsByNotify reports whether a status or revoke notification is for a client
+// that keeps to TS 24.379, and so learns by NOTIFY or not at all.
+func (e *Endpoint) learnsByNotify(user flows.UserID, it *item) bool {
+	if len(it.Operations) == 0 && it.Alias == "" || e.stations[0].party.Role == flows.RoleAliasServer {
+		return false
+	}
+	st := e.statuses[statusKey{user: user, topic: topicAliases}]
+	return st != nil && (st.Plain || len(st.Watchers) > 0) || e.statuses[statusKey{user: user, topic: topicSettings}] != nil
 }
 
 // publishStatus is statusFor, but that an offer of take-over is no refusal in SIP.
@@ -132,109 +234,4 @@ func publishStatus(it *item) flows.Status {
 		return flows.StatusOK
 	}
 	return statusFor(it)
-}
-
-// writeFullState makes a client's PUBLISH hold all that the user will then have.
-// If that is nothing, it stays as it is, with an Expires of zero.
-func (e *Endpoint) writeFullState(l *leg, w *signal) {
-	var after userStatus
-	if st := e.statuses[statusKey{l.Local.User(), w.presence.topic}]; st != nil {
-		after.Entries = slices.Clone(st.Entries)
-	}
-	after.ask(&l.About)
-	if wanted := after.wanted(); len(wanted) > 0 {
-		w.Set("Expires", forever)
-		w.presence.entries = nil
-		for _, uri := range wanted {
-			w.presence.entries = append(w.presence.entries, presenceEntry{uri: text(uri)})
-		}
-	}
-}
-
-// watch takes a client's subscription to its own status (TS 24.379 9A.2.2.2.4, 9.2.2.2.4).
-func (e *Endpoint) watch(l *leg, w *signal) error {
-	const most = 16
-	if l.Local.Role != flows.RoleServer {
-		return refuse(flows.StatusForbidden, errors.New("only call control serves a user's status"))
-	}
-	if l.Watch, l.Established, l.Continuous = topicGroups, true, true; w.requestType == requestAliasStatus {
-		l.Watch = topicAliases
-	}
-	// A client that restarts subscribes anew, and never ends the old subscription.
-	if st := e.statuses[statusKey{l.Peer.User(), l.Watch}]; st != nil && len(st.Watchers) >= most {
-		e.end(e.legs[keyOf(l.Peer, st.Watchers[0])])
-	}
-	e.add(l)
-	e.update(l.Peer.User(), l.Watch, func(st *userStatus) { st.Watchers = append(st.Watchers, l.Name) })
-	return e.renewWatch(l, w)
-}
-
-func (e *Endpoint) renewWatch(l *leg, w *signal) error {
-	if w.ends() {
-		defer e.end(l)
-	}
-	t := newTransaction(l, w, summary{})
-	t.Accept = []Header{{"Expires", expires(w.ends())}}
-	return errors.Join(e.answer(l, t, flows.StatusOK, nil), e.notify(l, e.statusDocument(l.Peer.User(), l.Watch), !w.ends()))
-}
-
-// statusDocument is per-user information (TS 24.379 9A.3.1.2, 9.3.1.2).
-func (e *Endpoint) statusDocument(user flows.UserID, about topic) *presence {
-	st := e.statuses[statusKey{user, about}]
-	p := &presence{topic: about, entity: text(user), id: text(st.ID), tuple: text(cmp.Or(st.Client, string(user)))}
-	for _, each := range st.Entries {
-		if flows.Address(each.URI).Validate() == nil {
-			p.entries = append(p.entries, presenceEntry{uri: each.URI, status: each.Stage.status(about)})
-		}
-	}
-	return p
-}
-
-// notifyWatchers tells a user's subscriptions of the status.
-func (e *Endpoint) notifyWatchers(user flows.UserID, about topic) {
-	if st := e.statuses[statusKey{user, about}]; st != nil {
-		for _, name := range st.Watchers {
-			_ = e.notify(e.legs[keyOf(flows.Client(user), name)], e.statusDocument(user, about), true) // It holds only valid URIs.
-		}
-	}
-}
-
-// noteStatus takes a status or revoke notification for a user. It reports whether
-// the user's client keeps to TS 24.379, and so learns by NOTIFY or not at all.
-func (e *Endpoint) noteStatus(user flows.UserID, it *item) (published bool) {
-	if len(it.Operations) == 0 && it.Alias == "" || e.stations[0].party.Role == flows.RoleAliasServer {
-		return false
-	}
-	st := e.statuses[statusKey{user, topicAliases}]
-	published = st != nil && (st.Plain || len(st.Watchers) > 0)
-	operations := it.Operations
-	if it.Table == flows.TableFunctionalAliasRevokeNotification {
-		operations = []flows.AliasOperation{{Alias: it.Alias, Kind: flows.OperationDeactivation}}
-	} else if !it.Requester.Equal(user) {
-		return published // It is about another holder.
-	}
-	e.update(user, topicAliases, func(st *userStatus) {
-		for _, op := range operations {
-			if op.Kind == flows.OperationDeactivation {
-				st.set(string(op.Alias), stageNone)
-			} else {
-				st.set(string(op.Alias), stageHeld)
-			}
-		}
-	})
-	e.notifyWatchers(user, topicAliases)
-	return published
-}
-
-// holdersChanged learns of lost aliases from call control's subscription, since
-// an alias server elsewhere tells the client directly.
-func (e *Endpoint) holdersChanged(l *leg, it *item) {
-	for _, user := range difference(l.About.Users, it.Users) {
-		user = user.Canonical()
-		if st := e.statuses[statusKey{user, topicAliases}]; st != nil && st.stage(string(it.Alias)) == stageHeld {
-			e.update(user, topicAliases, func(st *userStatus) { st.set(string(it.Alias), stageNone) })
-			e.notifyWatchers(user, topicAliases)
-		}
-	}
-	l.About.Users = it.Users
 }

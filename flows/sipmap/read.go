@@ -2,18 +2,16 @@ package sipmap
 
 import (
 	"cmp"
-	"strconv"
 	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
-	"github.com/mcptt/mcptt/internal/tables"
 )
 
 // read turns a signal into an item. Our extension is heeded only where its
 // table can travel in such a message and keeps the urgency that is published.
 func (x *situation) read(w *signal) (*item, error) {
-	if w.named != nil && x.fits(w.named.table, w) {
+	if w.named != nil && !x.plain && x.fits(w.named.table, w) {
 		it := x.published(w.named.table, w)
 		if err := w.named.apply(it, x, w); err != nil {
 			return nil, err
@@ -48,7 +46,7 @@ func (x *situation) fits(t flows.Table, w *signal) bool {
 	case MethodInfo:
 		return x.relay || f.method == MethodInfo
 	case MethodNotify:
-		return t == tableHolders || isQueryResult(t)
+		return t == tableHolders || t == tableStatus || isQueryResult(t)
 	case MethodInvite:
 		return !f.isResponse() && f.method == MethodInvite || w.later && changesGroupState(t)
 	}
@@ -60,6 +58,7 @@ func (x *situation) fits(t flows.Table, w *signal) bool {
 // can refuse what only Extended has.
 func (x *situation) published(t flows.Table, w *signal) *item {
 	it := &item{Table: t, Cause: readCause(w), Priority: flows.ResourcePriority(strings.Join(w.Values("Resource-Priority"), ","))}
+	it.Timer = timerIn(w)
 	profile := x.profile
 	if x.leg.callsAliasAsGroup() || x.request.callsAliasAsGroup() {
 		profile = flows.Extended // Like its request, what ends such a call cannot do without the alias.
@@ -77,15 +76,26 @@ func (x *situation) published(t flows.Table, w *signal) *item {
 		x.readResponse(it, w)
 	case f.method == MethodInfo:
 		x.leg.fill(it)
-		it.Addressee, it.Users = cmp.Or(x.to.User(), x.leg.Caller), typed[flows.UserID](w.unacknowledged)
+		it.Addressee, it.Users = cmp.Or(x.to.User(), x.leg.Member), typed[flows.UserID](w.unacknowledged)
 		readIndicators(it, w)
+	case maintainsSession(t):
+		it.SDPOffer = w.sdp
 	case f.method == MethodInvite || f.method == MethodMessage:
 		x.readRequest(it, w)
-		profile = flows.Extended
+		x.trimToDetails(it, w)
+		return it
+	case t == tableSettings:
+		x.readSettingsRequest(it, w)
+	case t == tableStatusSubscribe:
+		x.readStatusSubscription(it, w)
+	case t == tableStatus:
+		x.readStatus(it, w)
 	default:
 		x.readPresenceRequest(it, w)
 	}
-	it.trim(profile)
+	if it.trim(profile); w.Status == flows.StatusOK && it.SDPAnswer == "" && x.sdp != "" && differs(x.sdp, w.sdp) {
+		it.Details.SDP = w.sdp
+	}
 	return it
 }
 
@@ -144,9 +154,12 @@ func (x *situation) readTarget(it *item, w *signal) {
 		}
 	case w.later:
 		it.Group, it.CalledAlias = x.leg.Group, x.leg.CalledAlias
-	case x.toClient():
+	case x.toUser():
 		if it.Group = flows.GroupID(w.callingGroup); oneToOne || it.Group == "" && it.CalledAlias == "" {
 			it.Callee = it.Addressee
+		}
+		if it.Table == flows.TableAdHocGroupCallRequestBetweenServers {
+			it.Users = []flows.UserID{it.Addressee}
 		}
 	case w.toAlias:
 		it.CalledAlias = cmp.Or(flows.Alias(first(w.list)), it.CalledAlias)
@@ -223,6 +236,9 @@ func (x *situation) readPresenceRequest(it *item, w *signal) {
 			it.Requester, it.Member = user, user
 		}
 	}
+	if w.method == MethodPublish {
+		it.Details.ClientID = clientIDIn(cmp.Or(w.clientID, w.presence.client()))
+	}
 	about = without(about, "")
 	it.Aliases, it.Users = typed[flows.Alias](about), typed[flows.UserID](about)
 	it.Alias, it.Group = cmp.Or(x.leg.Alias, flows.Alias(first(about))), flows.GroupID(first(about))
@@ -233,127 +249,4 @@ func (x *situation) readPresenceRequest(it *item, w *signal) {
 	if w.method == MethodNotify && w.presence != nil {
 		it.Alias, it.Users = cmp.Or(x.leg.Alias, flows.Alias(w.presence.entity)), w.presence.holders()
 	}
-}
-
-func (x *situation) readResponse(it *item, w *signal) {
-	x.request.fill(it)
-	if it.Result = flows.Success; it.Cause.Refuses() {
-		it.Result = flows.Failure
-	}
-	if asked := tables.Find(string(x.request.Table)); asked != nil && !asked.In(tables.Extended).Allowed.Has(tables.Caller) {
-		it.Caller = ""
-	}
-	if x.request.unnamed() {
-		it.Group = flows.GroupID(w.callingGroup)
-	}
-	if it.form().session.oneToOne() {
-		it.Callee = cmp.Or(flows.UserID(w.calledParty), it.Callee)
-		it.CalledAlias = cmp.Or(flows.Alias(w.calledAlias), it.CalledAlias)
-	}
-	switch {
-	case x.fromClient():
-		it.MemberAlias = flows.Alias(w.alias)
-	case x.toClient() && changesGroupState(x.request.Table):
-		it.Member, it.MemberAlias = "", ""
-	}
-	if it.SDPAnswer = w.sdp; w.method == MethodInvite && !it.Cause.Refuses() {
-		it.SDPAnswer = cmp.Or(w.sdp, x.sdp)
-	}
-	it.Emergency, it.ImminentPeril = w.emergency == yes, w.peril == yes
-	it.PreconfiguredGroup = flows.GroupID(w.preconfiguredGroup)
-	it.AcceptanceConfirmed = strings.EqualFold(mainValue(w.Get("P-Answer-State")), "Confirmed")
-	it.Acknowledged = x.request.AcknowledgementRequired && !it.Cause.Refuses() // To accept is to acknowledge.
-	readOutcome(it, w)
-}
-
-// readOutcome reads the responses that say more than yes or no.
-func readOutcome(it *item, w *signal) {
-	switch it.Table {
-	case tableRedirect:
-		it.Callee = flows.UserID(w.requestURI)
-		if it.Callee == "" {
-			_, it.Callee = readHolders(w)
-		}
-	case tableResolved:
-		if it.Users, it.Callee = readHolders(w); w.Status/100 == 3 || it.Cause.Warning == flows.WarningCalledPartyUnknown {
-			it.Cause = flows.Cause{} // To have no holder is an answer like any other.
-		}
-	case forms[tableModify].response:
-		it.Users = nil
-	case tableUserResult:
-		if p := w.presence; p != nil {
-			it.AliasesByUser = []flows.UserAliases{{User: flows.UserID(p.entity), Aliases: p.aliases()}}
-		}
-	case tableUsageResult:
-		if p := w.presence; p != nil {
-			it.HoldersByAlias = []flows.AliasHolders{{Alias: flows.Alias(p.entity), Users: p.holders()}}
-		}
-	}
-	if it.form().method == MethodPublish {
-		state := flows.AliasActivated
-		if it.Cause.Refuses() {
-			state = flows.AliasRejected
-		} else if it.Table == forms[tableDeactivate].response {
-			state = flows.AliasDeactivated
-		}
-		for _, alias := range it.Aliases {
-			it.Statuses = append(it.Statuses, flows.AliasStatus{Alias: alias, State: state})
-		}
-	}
-}
-
-// readHolders reads the Contacts of a 300. The pick is the first with the highest q.
-func readHolders(w *signal) (holders []flows.UserID, pick flows.UserID) {
-	if w.Status/100 != 3 {
-		return nil, ""
-	}
-	best := -1.0
-	for _, contact := range w.Values("Contact") {
-		if hasParameter(contact, "isfocus") {
-			continue
-		}
-		given, _ := parameter(contact, "q")
-		q, err := strconv.ParseFloat(given, 64)
-		if err != nil {
-			q = 1
-		}
-		holders = append(holders, flows.UserID(URIOf(contact)))
-		if q > best {
-			best, pick = q, holders[len(holders)-1]
-		}
-	}
-	if len(holders) == 0 && w.requestURI != "" {
-		return []flows.UserID{flows.UserID(w.requestURI)}, flows.UserID(w.requestURI)
-	}
-	return holders, pick
-}
-
-// defects lists what is wrong with an INVITE to a server that its flow cannot show.
-func (x *situation) defects(it *item, w *signal) flows.Defects {
-	if w.Method != MethodInvite || x.toClient() || w.later && !x.fromClient() {
-		return 0
-	}
-	kind := cmp.Or(x.leg.session(), it.form().session)
-	found := indicatorDefects(w, kind)
-	if !w.later && w.entries > 1 && (kind == sessionPrivate || w.toAlias) {
-		found |= flows.DefectSeveralCallees
-	}
-	if !w.later && !hasFeatureTags(w.Values("Accept-Contact")) {
-		found |= flows.DefectFeatureTagsMissing
-	}
-	return found
-}
-
-// indicatorDefects applies TS 24.379 6.3.3.1.17. An indicator that the call has
-// no table for is a bad combination too, so that it is not lost in silence.
-func indicatorDefects(w *signal, kind session) flows.Defects {
-	switch emergency := w.emergencyIndicator(); {
-	case !emergency.IsZero() && !w.peril.IsZero(), w.peril == yes && kind.oneToOne(), emergency.IsZero() && w.alert == yes:
-		return flows.DefectIndicatorCombination
-	case w.emergency == yes && w.alert.IsZero() && kind != sessionAdHoc:
-		return flows.DefectAlertIndicatorMissing
-	case !w.peril.IsZero() && w.alert == no:
-		return flows.DefectPerilWithAlertFalse
-	}
-	return 0
 }

@@ -38,7 +38,7 @@ func checkRequest(m *Message) error {
 func (w *signal) check() error {
 	switch w.Method {
 	case MethodPublish, MethodSubscribe, MethodNotify:
-		return w.checkPresence()
+		return w.checkEvent()
 	case MethodInfo:
 		if name := mainValue(w.Get("Info-Package")); name != "" && !strings.EqualFold(name, infoPackage) {
 			return refuse(statusBadInfoPackage, noFlow("INFO package %q is not supported", clip(name))).with("Recv-Info", infoPackage)
@@ -81,7 +81,7 @@ func (e *Endpoint) serve(from flows.Party, m *Message) error {
 	}
 	w, err := signalOf(m, e.limits)
 	if m.Method != MethodBye { // A call ends whatever the body holds.
-		if err = cmp.Or(err, w.check()); err != nil {
+		if err = cmp.Or(err, w.check(), w.checkTimer()); err != nil {
 			return err
 		}
 	}
@@ -106,7 +106,7 @@ func (e *Endpoint) serve(from flows.Party, m *Message) error {
 func (e *Endpoint) describe(to flows.Party, request *Message) {
 	w := e.reply(to, request, flows.StatusOK)
 	w.Add("Allow", allowed)
-	w.Add("Accept", strings.Join([]string{typeSDP, typeInfo, typeLists, typePresence, typeLocation, "multipart/mixed"}, ", "))
+	w.Add("Accept", strings.Join([]string{typeSDP, typeInfo, typeLists, typePresence, typeLocation, typeSettings, "multipart/mixed"}, ", "))
 	w.Add("Supported", strings.Join(supported, ", "))
 }
 
@@ -133,7 +133,7 @@ func newTransaction(l *leg, w *signal, about summary) *transaction {
 	t := &transaction{Leg: l.Name, Method: w.method, Seq: w.Transaction().Seq, Opens: !w.later && w.method == l.Method, About: about}
 	t.Head, t.ClientID = responseHead(w.Message, l.Dialog.Local), w.clientID
 	if w.method == MethodInvite || w.method == MethodUpdate {
-		t.Accept = sessionTimer(w.Message)
+		t.Accept, t.Timed = l.timerLeftToPeer(w), w.supportsTimer()
 	}
 	return t
 }
@@ -149,24 +149,29 @@ func (e *Endpoint) accept(from flows.Party, w *signal) error {
 	if known != nil && (w.method == MethodPublish || w.method != known.Method || find(known.Received, opens) == nil) {
 		return nil // A duplicate, which the transaction layer answers.
 	}
+	if w.method == MethodPublish {
+		return e.acceptPublish(l, w)
+	}
+	l.Terminating = l.terminates(w)
 	x := l.inward(e.profile)
 	it, err := x.read(w)
 	switch {
-	case err != nil && w.method == MethodSubscribe && x.watches(w):
-		return e.watch(l, w)
 	case err != nil && w.isReceipt():
-		e.reply(from, w.Message, flows.StatusOK)
+		e.takeReceipt(l, w)
 		return nil
 	case err != nil:
-		return err
-	case w.method == MethodPublish:
-		return e.acceptPublish(l, w, it)
+	case l.Terminating:
+		err = w.checkFocus()
+	case it.Table == tableStatusSubscribe && local.Role != flows.RoleServer:
+		err = refuse(flows.StatusForbidden, errors.New("only call control serves a status"))
 	}
-	l.About, l.RemoteSDP, l.Call = summaryOf(it, local), w.sdp, x.callOf(w)
-	l.Continuous = it.Subscription == flows.SubscribeContinuously
+	if err != nil {
+		return err
+	}
+	l.begin(it, w, x.callOf(w))
 	if it.form().use == asNotice {
 		e.reply(from, w.Message, flows.StatusOK)
-		e.noteStatus(local.User(), it)
+		e.noteAliases(local.User(), it)
 	} else if known == nil {
 		l.Received = []*transaction{newTransaction(l, w, l.About)}
 		e.add(l)
@@ -175,12 +180,23 @@ func (e *Endpoint) accept(from flows.Party, w *signal) error {
 	return nil
 }
 
+// begin notes what the peer's first request says of a leg.
+func (l *leg) begin(it *item, w *signal, call flows.CallID) {
+	l.About, l.RemoteSDP, l.Call = summaryOf(it, l.Local), w.sdp, call
+	switch w.method {
+	case MethodInvite:
+		it.Timer, l.AllowsUpdate = l.proposedTimer(w), w.names("Allow", string(MethodUpdate))
+	case MethodSubscribe:
+		l.renew(it.Subscription, w)
+	}
+}
+
 // callOf names the call that a request is about, where it says.
 func (x *situation) callOf(w *signal) flows.CallID {
 	switch {
 	case w.method != MethodInvite:
 		return ""
-	case w.IsRequest() && !x.toClient() && isSessionIdentity(w.RequestURI):
+	case w.IsRequest() && !x.toUser() && isSessionIdentity(w.RequestURI):
 		return callIn(w.RequestURI)
 	case x.fromClient():
 		return ""
@@ -233,9 +249,8 @@ func (e *Endpoint) receiveAck(from flows.Party, m *Message) {
 	switch {
 	case l == nil || l.Method != MethodInvite:
 	case l.Unacknowledged:
-		if w, _ := signalOf(m, e.limits); w.sdp != "" {
-			l.RemoteSDP = w.sdp // The answer to an offer in our 200.
-		}
+		w, _ := signalOf(m, e.limits)
+		e.takeUnaskedAnswer(l, w.sdp) // to an offer in our 200
 		l.Unacknowledged, l.Stale = false, false
 		e.flush(l)
 	case !l.Established && !l.Opener && l.Ending != "":
@@ -292,38 +307,4 @@ func (e *Endpoint) receiveInfo(l *leg, w *signal) error {
 		x.complete(e.deliver(l, it), it, w)
 	}
 	return nil
-}
-
-// receiveUpdate takes a re-INVITE or an UPDATE. One that crosses our own is
-// served, not refused with 491: the retry would need a clock, and neither
-// changes the media.
-func (e *Endpoint) receiveUpdate(l *leg, w *signal) error {
-	if w.method == MethodInvite && (!l.Established || find(l.Received, withMethod(MethodInvite)) != nil) {
-		return refuse(flows.StatusServerError, errors.New("an earlier INVITE is still unanswered")).with("Retry-After", "1")
-	}
-	x := l.inward(e.profile)
-	it, err := x.read(w)
-	if none := new(*NoFlowError); err != nil && !errors.As(err, none) {
-		return err
-	}
-	if w.method == MethodUpdate && w.urgency() != normal && w.urgency() != l.About.Urgency {
-		return refuse(flows.StatusNotImplemented, noFlow("an %s call is asked for by re-INVITE, not by UPDATE", w.urgency()))
-	}
-	l.Dialog.retarget(w.Message)
-	l.RemoteSDP = cmp.Or(w.sdp, l.RemoteSDP)
-	if it == nil || l.refreshes(it, w) {
-		t := newTransaction(l, w, summary{})
-		t.Offered = w.sdp != ""
-		return e.answer(l, t, flows.StatusOK, nil)
-	}
-	l.Received = append(l.Received, newTransaction(l, w, summaryOf(it, l.Local)))
-	x.complete(e.deliver(l, it), it, w)
-	return nil
-}
-
-// refreshes reports whether a re-INVITE only repeats what its sender was granted
-// last, as a session refresh does. An alert is never taken for a repeat.
-func (l *leg) refreshes(it *item, w *signal) bool {
-	return w.named == nil && w.alert != yes && it.urgency() != normal && it.urgency() == l.About.Urgency &&
-		it.urgency() == l.Claim.Urgency && it.sender().Equal(l.Claim.User)
 }

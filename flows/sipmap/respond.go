@@ -1,9 +1,11 @@
 package sipmap
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // confirm answers the peer's CANCEL or BYE, and with it all that is unanswered.
@@ -31,8 +33,9 @@ func (e *Endpoint) confirm(l *leg, it *item) error {
 
 // respond answers the request that a response is for.
 func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
-	t := find(l.Received, func(t *transaction) bool { return t.Leg == name && forms[t.About.Table].response == it.Table })
-	if t == nil {
+	t := find(l.Received, func(t *transaction) bool { return t.Leg == name && elements.ResponseTo(t.About.Table) == it.Table })
+	// These two may answer what the Endpoint has granted already.
+	if t == nil && it.Table != flows.TableAcceptance && it.Table != forms[tableOffer].response {
 		t = find(l.Received, func(t *transaction) bool { return t.Leg == name && t.Method != MethodBye })
 	}
 	status := statusFor(it)
@@ -48,6 +51,9 @@ func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 	}
 	if t.Opens && l.isRelay() && status == flows.StatusOK {
 		l.countHeldFailures(it)
+	}
+	if status == flows.StatusOK {
+		l.settleTimer(t, it.Timer)
 	}
 	if err := e.answer(l, t, status, it); err != nil {
 		return err
@@ -65,7 +71,7 @@ func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 	case t.Opens:
 		e.end(l)
 		if status == flows.StatusOK {
-			e.sendReceipt(l, t)
+			e.sendReceipt(l, t, it)
 		}
 	}
 	return nil
@@ -90,6 +96,9 @@ func (e *Endpoint) answer(l *leg, t *transaction, status flows.Status, it *item)
 	if status == flows.StatusOK {
 		w.Headers = append(w.Headers, t.Accept...)
 	}
+	if status == flows.StatusRinging && t.Timed && x.fromClient() {
+		w.Add("Require", timerTag) // TS 24.379 6.2.3.2.1
+	}
 	var (
 		table flows.Table
 		err   error
@@ -109,8 +118,11 @@ func (e *Endpoint) answer(l *leg, t *transaction, status flows.Status, it *item)
 	if status >= flows.StatusOK {
 		l.Received = without(l.Received, t)
 	}
+	if status == flows.StatusOK {
+		l.LocalSDP, l.RemoteSDP = cmp.Or(w.sdp, l.LocalSDP), cmp.Or(t.SDP, l.RemoteSDP)
+	}
 	if t.Method == MethodInvite && status == flows.StatusOK {
-		l.Established, l.Unacknowledged, l.LocalSDP = true, true, w.sdp
+		l.Established, l.Unacknowledged = true, true
 	}
 	return nil
 }
@@ -126,27 +138,4 @@ func (x *situation) finishResponse(it *item, w *signal, t *transaction, contact 
 		return w.render()
 	}
 	return x.finish(it, w, false)
-}
-
-// sendReceipt tells a client that its alert, or its cancel, was acted on
-// (TS 24.379 6.3.3.1.20). Nothing waits for the answer.
-func (e *Endpoint) sendReceipt(asked *leg, t *transaction) {
-	if asked.Peer.Role != flows.RoleClient {
-		return
-	}
-	receipt := params{requestURI: text(asked.Peer.ID), callingGroup: text(t.About.Group), clientID: t.ClientID}
-	switch t.About.Table {
-	case flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertCancelRequest:
-		receipt.alert, receipt.alertReceived = flows.Some(t.About.Table == flows.TableEmergencyAlertRequest), yes
-	case tableEmergencyCancel:
-		receipt.emergency, receipt.emergencyReceived = no, yes
-	default:
-		return
-	}
-	name := flows.LegID("receipt." + digest(string(asked.Peer.ID), string(asked.Name)))
-	l := &leg{Local: asked.Local, Peer: asked.Peer, Dialog: openDialog(name, asked.Local, string(asked.Peer.ID))}
-	w := e.start(l, MethodMessage)
-	if w.params = receipt; w.render() == nil {
-		e.emit(l.Peer, w, "")
-	}
 }

@@ -29,18 +29,20 @@ func (e *Endpoint) send(m *flows.Message, it *item) error {
 		return e.respond(l, m.Leg, it)
 	case l.Opener && it.Table == l.About.Table && m.Sequence == 0 && !l.Established:
 		return nil // It is the transaction layer that repeats a request.
-	case l.isCall() && (f.method == MethodInvite || f.method == MethodInfo || changesGroupState(it.Table)),
-		l.Method == MethodSubscribe && (it.Table == tableHolders || it.Table == tableUnsubscribe):
+	case l.About.Table == tableStatusSubscribe && it.Table == tableStatus && !l.Opener:
+		return e.sendStatus(l, it)
+	case l.isCall() && (f.method == MethodInvite || f.method == MethodInfo || changesGroupState(it.Table) || it.Table == tableRefresh),
+		l.Method == MethodSubscribe && (it.Table == tableHolders || it.Table == tableUnsubscribe || it.Table == tableStatusSubscribe && l.Opener):
 		return e.hold(l, it)
 	}
 	return fmt.Errorf("table %s cannot travel on leg %q, which %s opened", it.Table, l.Name, l.About.Table)
 }
 
 // isReport reports whether a flow travels on a relay leg as INFO: all do but the
-// release and the final response.
+// release, a refresh and the final responses.
 func isReport(l *leg, it *item) bool {
 	switch it.Table {
-	case flows.TableGroupCallReleaseRequestBetweenServers, flows.TableGroupCallReleaseResponseBetweenServers:
+	case flows.TableGroupCallReleaseRequestBetweenServers, flows.TableGroupCallReleaseResponseBetweenServers, tableRefresh, flows.TableAcceptance:
 		return false
 	case forms[l.About.Table].response, flows.TableRejection:
 		return l.Established || l.Opener || it.refuses() && it.Relay.Pending > 0
@@ -50,12 +52,12 @@ func isReport(l *leg, it *item) bool {
 
 // withinLeg reports whether a request cannot open a leg.
 func withinLeg(m *flows.Message, it *item) bool {
-	return m.Sequence > 0 || it.form().method == MethodInfo || it.Table == tableHolders || it.Table == tableModify
+	return m.Sequence > 0 || it.form().method == MethodInfo || it.form().method == MethodNotify || it.Table == tableModify || maintainsSession(it.Table)
 }
 
 func (e *Endpoint) sendOutsideLeg(m *flows.Message, it *item) error {
 	switch f := it.form(); {
-	case f.isResponse() || it.Table == tableUnsubscribe:
+	case f.isResponse(), it.Table == tableUnsubscribe, withinLeg(m, it) && it.Subscription == flows.SubscribeOnce:
 		return nil // What it answers or ends is over.
 	case f.use == asRelease:
 		l := newLeg(m, it, MethodInvite)
@@ -67,10 +69,15 @@ func (e *Endpoint) sendOutsideLeg(m *flows.Message, it *item) error {
 		return nil
 	case withinLeg(m, it):
 		return fmt.Errorf("table %s on leg %q: %w", it.Table, m.Leg, ErrUnknownLeg)
-	case f.use == asNotice && e.noteStatus(m.To.User(), it):
+	case f.use == asNotice && e.learnsByNotify(m.To.User(), it):
 		return nil
 	}
-	return e.open(m, it)
+	l := newLeg(m, it, openingMethod(it, m.To))
+	if err := e.sendOpening(l, &heldItem{item: *it}); err != nil || it.form().use != asRequest {
+		return err
+	}
+	e.add(l)
+	return nil
 }
 
 // openingMethod is the method of a request outside any dialog.
@@ -84,41 +91,42 @@ func openingMethod(it *item, to flows.Party) Method {
 func newLeg(m *flows.Message, it *item, method Method) *leg {
 	return &leg{
 		Name: m.Leg, Local: m.From, Peer: m.To, Opener: true, Method: method, Call: m.Call,
-		Dialog: openDialog(m.Leg, m.From, requestURIFor(m)), About: summaryOf(it, m.To),
+		Dialog: openDialog(m.Leg, m.From, requestURIFor(m, it)), About: summaryOf(it, m.To),
 		Continuous: it.Subscription == flows.SubscribeContinuously,
 	}
 }
 
-func (e *Endpoint) open(m *flows.Message, it *item) error {
-	l := newLeg(m, it, openingMethod(it, m.To))
-	s, x := e.station(l.Local), &situation{profile: e.profile, from: l.Local, to: l.Peer}
+// sendOpening sends the first request of a leg.
+func (e *Endpoint) sendOpening(l *leg, held *heldItem) error {
+	it, x := &held.item, &situation{profile: e.profile, from: l.Local, to: l.Peer, plain: l.isPlain()}
 	w := e.start(l, l.Method)
+	t := &transaction{Leg: l.Name, Method: l.Method, Seq: l.Dialog.Seq, Opens: true, About: l.About, Origin: l.Dialog}
+	t.Seconds = l.proposeTimer(w, it.Timer)
 	x.write(it, w)
-	s.sign(w, l)
-	publishes := l.Method == MethodPublish && x.fromClient()
-	if publishes {
+	e.station(l.Local).sign(w, l)
+	wholeState := l.Method == MethodPublish && x.fromClient() && w.presence != nil
+	if wholeState {
 		e.writeFullState(l, w)
 	}
 	// The server's view of a client's full state may not be ours, so a PUBLISH
 	// always says which change it is.
-	if err := x.finish(it, w, publishes); err != nil {
+	if err := x.finish(it, w, wholeState); err != nil {
 		return err
 	}
+	if l.Method == MethodPublish && e.publishing(l, w, wholeState) || l.Method == MethodInvite {
+		t.Again = held
+	}
 	e.emit(l.Peer, w, it.Table)
-	if publishes {
-		e.asked(l.Local.User(), &l.About)
-	}
-	if it.form().use == asRequest {
-		l.LocalSDP = w.sdp
-		l.Sent = []*transaction{{Leg: l.Name, Method: l.Method, Seq: l.Dialog.Seq, Opens: true, About: l.About, Origin: l.Dialog}}
-		e.add(l)
-	}
+	l.LocalSDP, l.Sent = w.sdp, []*transaction{t}
 	return nil
 }
 
 // finish completes a signal that has its published form.
 func (x *situation) finish(it *item, w *signal, named bool) error {
-	err := x.extend(it, w, named)
+	var err error
+	if !x.plain {
+		err = x.extend(it, w, named)
+	}
 	if err == nil {
 		err = w.render()
 	}
@@ -141,6 +149,8 @@ func (e *Endpoint) start(l *leg, method Method) *signal {
 // laterMethod is the method of a flow within a dialog.
 func laterMethod(l *leg, it *item) Method {
 	switch f := it.form(); {
+	case it.Table == tableRefresh:
+		return l.refreshMethod()
 	case l.isRelay() && it.Table != flows.TableGroupCallReleaseRequestBetweenServers:
 		return MethodInfo
 	case f.use == asRelease:
@@ -192,6 +202,8 @@ func (e *Endpoint) flush(l *leg) {
 // request sends a flow as a request within a dialog.
 func (e *Endpoint) request(l *leg, method Method, held *heldItem) error {
 	it, x, w := &held.item, l.outward(e.profile), e.start(l, method)
+	t := &transaction{Leg: l.Name, Method: method, Seq: l.Dialog.Seq, About: summaryOf(it, l.Peer), Seconds: l.proposeTimer(w, it.Timer)}
+	x.plain = x.plain || maintainsSession(it.Table) && method != MethodInfo
 	x.write(it, w)
 	if method == MethodNotify {
 		w.Add("Subscription-State", subscriptionState(l.Continuous))
@@ -202,15 +214,16 @@ func (e *Endpoint) request(l *leg, method Method, held *heldItem) error {
 		return err
 	}
 	e.emit(l.Peer, w, it.Table)
-	t := &transaction{Leg: l.Name, Method: method, Seq: l.Dialog.Seq, About: summaryOf(it, l.Peer)}
 	switch method {
 	case MethodInfo:
 		l.noticed(it)
 		return nil
-	case MethodInvite:
-		t.Again, t.Origin, l.LocalSDP = held, l.Dialog, w.sdp
+	case MethodInvite, MethodUpdate:
+		t.Again, t.Origin, t.SDP = held, l.Dialog, w.sdp
 	case MethodBye, MethodSubscribe:
-		l.Ending = it.Table
+		if it.Subscription != flows.SubscribeContinuously {
+			l.Ending = it.Table
+		}
 	case MethodNotify:
 		l.About.Users, t.About.Users = it.Users, nil
 	}

@@ -39,6 +39,10 @@ type item struct {
 	Cause        flows.Cause            `json:"cause,omitzero"`
 	Relay        relay                  `json:"relay,omitzero"`
 	Priority     flows.ResourcePriority `json:"resource_priority,omitzero"`
+	Details      flows.Details          `json:"details,omitzero"`
+	Timer        flows.SessionTimer     `json:"session_timer,omitzero"`
+	// Version counts the notifications of a status.
+	Version uint32 `json:"version,omitzero"`
 }
 
 // relay is flows.Relay under the keys that this package stores and sends.
@@ -52,7 +56,13 @@ func itemOf(m *flows.Message) (*item, error) {
 	if m.Flow == nil || reflect.ValueOf(m.Flow).IsNil() {
 		return nil, errors.New("the message has no flow")
 	}
-	it := &item{Table: m.Flow.Table(), Cause: m.Cause, Relay: relay(m.Relay), Priority: m.ResourcePriority}
+	it := &item{Table: m.Flow.Table(), Cause: m.Cause, Relay: relay(m.Relay), Priority: m.ResourcePriority, Timer: m.SessionTimer}
+	if m.Details != nil {
+		it.Details = *m.Details
+	}
+	if it.Table == tableStatus {
+		it.Version = m.Sequence
+	}
 	if it.form().use == 0 {
 		return nil, &NoFormError{it.Table}
 	}
@@ -78,10 +88,15 @@ func (it *item) trim(p flows.Profile) { elements.Read(elements.Build(it.Table, p
 
 // message puts the item in its envelope.
 func (it *item) message(from, to flows.Party, leg flows.LegID) flows.Message {
-	return flows.Message{
+	m := flows.Message{
 		From: from, To: to, Leg: leg, Flow: elements.Build(it.Table, flows.Extended, &it.Set),
-		Cause: it.Cause, Relay: flows.Relay(it.Relay), ResourcePriority: it.Priority,
+		Cause: it.Cause, Relay: flows.Relay(it.Relay), ResourcePriority: it.Priority, SessionTimer: it.Timer,
 	}
+	if it.Details != (flows.Details{}) {
+		details := it.Details
+		m.Details = &details
+	}
+	return m
 }
 
 // An urgency is the state that a call is in, or that a request asks for.
@@ -118,6 +133,9 @@ type summary struct {
 	Aliases     []flows.Alias     `json:"aliases,omitempty"`
 	Affiliation flows.Affiliation `json:"affiliation,omitzero"`
 	Urgency     urgency           `json:"urgency,omitzero"`
+	// Session is set where the table does not tell it, and Topic for a subscription to a status.
+	Session session     `json:"session_type,omitzero"`
+	Topic   flows.Topic `json:"topic,omitzero"`
 
 	AcknowledgementRequired bool `json:"acknowledgement_required,omitzero"`
 }
@@ -127,8 +145,9 @@ type summary struct {
 func summaryOf(it *item, to flows.Party) summary {
 	s := summary{
 		Table: it.Table, Caller: it.sender(), CallerAlias: it.senderAlias(), Callee: it.Callee, CalledAlias: it.CalledAlias,
-		Group: it.Group, Users: it.Users, Member: to.User(), Alias: it.Alias, Aliases: it.Aliases,
+		Group: it.Group, Users: it.Users, Member: cmp.Or(to.User(), it.Details.Addressee), Alias: it.Alias, Aliases: it.Aliases,
 		Affiliation: it.Affiliation, Urgency: it.urgency(), AcknowledgementRequired: it.AcknowledgementRequired,
+		Session: session(it.Details.SessionType), Topic: it.Topic,
 	}
 	if s.Member == "" {
 		s.Member, s.MemberAlias = cmp.Or(it.Member, s.Caller), cmp.Or(it.MemberAlias, s.CallerAlias)
@@ -136,7 +155,7 @@ func summaryOf(it *item, to flows.Party) summary {
 	return s
 }
 
-func (s *summary) session() session { return forms[s.Table].session }
+func (s *summary) session() session { return cmp.Or(s.Session, forms[s.Table].session) }
 
 // unnamed reports whether a group call has no name yet, being a call to a list.
 func (s *summary) unnamed() bool { return s.Group == "" && s.CalledAlias == "" }
@@ -180,12 +199,19 @@ type situation struct {
 	request summary
 	// relay marks a leg on which alias control reports for many holders.
 	relay bool
+	// terminating marks a leg that a peer has opened for one of the receiver's users.
+	terminating bool
+	// plain says that the published form is all: no extension is written or heeded.
+	plain bool
 	// sdp is the last session description that the sender gave.
 	sdp flows.SDP
 }
 
 func (x *situation) fromClient() bool { return x.from.Role == flows.RoleClient }
 func (x *situation) toClient() bool   { return x.to.Role == flows.RoleClient }
+
+// toUser reports whether a request is for one user, at their client or through their server.
+func (x *situation) toUser() bool { return x.toClient() || x.terminating }
 
 // byHop picks the table for the hop.
 func (x *situation) byHop(fromClient, betweenServers, toClient flows.Table) flows.Table {

@@ -35,7 +35,7 @@ type snapshot struct {
 // states give equal bytes. Take it together with the machine's own.
 func (e *Endpoint) Snapshot() ([]byte, error) {
 	statuses := slices.SortedFunc(maps.Values(e.statuses), func(a, b *userStatus) int {
-		return cmp.Or(cmp.Compare(a.User, b.User), cmp.Compare(a.Topic, b.Topic))
+		return cmp.Or(cmp.Compare(a.User, b.User), cmp.Compare(a.Topic, b.Topic), cmp.Compare(a.Server, b.Server), cmp.Compare(a.About, b.About))
 	})
 	return json.Marshal(snapshot{snapshotHead{snapshotKind, snapshotVersion}, e.stations[0].party, e.sortedLegs(), statuses})
 }
@@ -82,20 +82,26 @@ func (e *Endpoint) stateOf(s *snapshot) (endpointState, error) {
 		if state.add(l); l.Watch != "" {
 			watches++
 		}
+		if l.Watch != "" && l.About.Table == "" {
+			state.unknownWatches = append(state.unknownWatches, l)
+		}
 	}
 	listed := map[*leg]bool{}
 	for i, st := range s.Statuses {
-		if st == nil || st.User == "" || state.statuses[statusKey{st.User, st.Topic}] != nil {
+		if st == nil || st.User == "" || state.statuses[st.key()] != nil {
 			return state, fmt.Errorf("standing %d is incomplete or repeated", i+1)
 		}
 		for _, name := range st.Watchers {
-			l := state.legs[keyOf(flows.Client(st.User), name)]
-			if l == nil || l.Name != name || l.Watch == "" || l.Watch != st.Topic || listed[l] {
+			l := state.legs[keyOf(st.publisher(), name)]
+			if l == nil || l.Name != name || l.Watch == "" || l.statusKey() != st.key() || listed[l] {
 				return state, fmt.Errorf("standing %d names a subscription that there is not", i+1)
 			}
 			listed[l] = true
 		}
-		state.statuses[statusKey{st.User, st.Topic}] = st
+		if st.Tag == "" && len(st.Entries) > 0 && s.Party.Role != flows.RoleClient {
+			st.Tag = string(st.Topic) // The first release's entity tags were the names of the topics.
+		}
+		state.keep(st)
 	}
 	if len(listed) != watches {
 		return state, errors.New("a subscription has no standing")
@@ -113,5 +119,5 @@ func (l *leg) isSound() bool {
 	return l.Name != "" && l.Dialog.CallID != "" && checkParty(l.Peer) == nil && ends(l.Ending) && ends(l.PeerEnding) &&
 		!slices.ContainsFunc(l.Sent, unsound) && !slices.ContainsFunc(l.Received, unsound) &&
 		!slices.ContainsFunc(l.Held, func(h *heldItem) bool { return h == nil || !known(&h.item) }) &&
-		(l.Outcome == nil || known(l.Outcome)) && (l.Ending != "" || find(l.Sent, withMethod(MethodBye)) == nil)
+		(l.Ending != "" || find(l.Sent, withMethod(MethodBye)) == nil)
 }

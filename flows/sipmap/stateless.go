@@ -60,7 +60,7 @@ func decodeAlone(m *Message, limits Limits) ([]flows.Message, error) {
 // guess makes the likeliest situation of a message that comes with none.
 func guess(w *signal) *situation {
 	from, to := URIOf(w.Get("From")), URIOf(w.Get("To"))
-	focus := hasParameter(first(w.Values("Contact")), "isfocus")
+	focus := w.isFromFocus()
 	if !w.IsRequest() {
 		return guessResponse(w, from, to, focus)
 	}
@@ -148,14 +148,17 @@ func Encode(m flows.Message) (*Message, error) {
 	s, l := newStation(m.From, "", ""), newLeg(&m, it, it.form().method)
 	w := startAlone(&m, it, l, &s)
 	s.present(w, l)
+	l.proposeTimer(w, it.Timer)
 	x := &situation{from: m.From, to: m.To}
 	x.write(it, w)
 	s.sign(w, l)
 	switch {
 	case w.Method == MethodNotify:
-		w.Add("Subscription-State", subscriptionState(it.Table == tableHolders))
+		w.Add("Subscription-State", subscriptionState(it.Table == tableHolders || it.Subscription == flows.SubscribeContinuously))
 	case w.Status == flows.StatusOK && w.method == MethodInvite:
-		w.session, w.callingUser, w.callingGroup = it.form().session, text(it.Caller), text(it.Group)
+		if w.session, w.callingUser, w.callingGroup = it.form().session, text(it.Caller), text(it.Group); it.Timer.Refresher != 0 {
+			w.Headers = append(w.Headers, timerHeaders(it.Timer, true)...)
+		}
 	case w.Status == flows.StatusOK && w.method == MethodPublish:
 		w.Add("SIP-ETag", digest(l.Dialog.CallID))
 		fallthrough

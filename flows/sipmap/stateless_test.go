@@ -84,7 +84,7 @@ func TestTablesWithNoForm(t *testing.T) {
 		}
 	}
 	assert.Equal(t, []string{
-		"10.6.2.2.24", "10.6.2.2.25", "10.16.2.1", "10.16.2.2", "10.19.2.18", "10.19.2.19", "floor-granted", "floor-taken",
+		"10.6.2.2.24", "10.6.2.2.25", "10.16.2.1", "10.16.2.2", "10.19.2.18", "10.19.2.19", "floor-granted", "floor-taken", "status-publication",
 	}, none)
 }
 

@@ -1,28 +1,66 @@
 package sipmap
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 )
 
-// A userStatus is a user's aliases or affiliations, as far as the messages that
-// passed this Endpoint tell.
+// A userStatus is what an Endpoint keeps of a user's publications on one topic.
+// It is never what a NOTIFY says: that is the machine's to know.
 type userStatus struct {
-	User    flows.UserID  `json:"user"`
-	Topic   topic         `json:"topic"`
+	User  flows.UserID `json:"user"`
+	Topic topic        `json:"topic"`
+	// Between servers, Server is the other one, and About the group or the alias.
+	Server flows.Address `json:"server,omitzero"`
+	About  string        `json:"about,omitzero"`
+	// Entries are, at a client, what its next PUBLISH must list. At a server they
+	// are what the latest one listed.
 	Entries []statusEntry `json:"entries,omitempty"`
+	// Tag is the entity tag that we gave, and Match the one that we were given.
+	Tag   string `json:"tag,omitzero"`
+	Match string `json:"match,omitzero"`
+	// Latest is the leg of the latest PUBLISH, until that is answered.
+	Latest flows.LegID `json:"latest,omitzero"`
 	// ID and Client are from the latest PUBLISH, for a NOTIFY to repeat.
 	ID     string `json:"id,omitzero"`
 	Client string `json:"client,omitzero"`
 	// Plain says that this PUBLISH did without our extension.
-	Plain    bool          `json:"plain,omitzero"`
+	Plain bool `json:"plain,omitzero"`
+	// Watchers are the publisher's own subscriptions.
 	Watchers []flows.LegID `json:"watchers,omitempty"`
 }
 
 type statusKey struct {
-	user  flows.UserID
-	topic topic
+	user   flows.UserID
+	topic  topic
+	server flows.Address
+	about  string
+}
+
+func (st *userStatus) key() statusKey { return statusKey{st.User, st.Topic, st.Server, st.About} }
+
+func (k statusKey) status() *userStatus {
+	return &userStatus{User: k.user, Topic: k.topic, Server: k.server, About: k.about}
+}
+
+// publisher is the peer that a publication came from.
+func (st *userStatus) publisher() flows.Party {
+	if st.Server != "" {
+		return flows.Server(flows.ServerID(st.Server))
+	}
+	return flows.Client(st.User)
+}
+
+// statusKey names what the leg publishes, or subscribes to.
+func (l *leg) statusKey() statusKey {
+	key := statusKey{user: cmp.Or(l.Local.User(), l.Peer.User()), topic: cmp.Or(l.Watch, l.About.topic())}
+	if key.user == "" {
+		_, about := changeIn(l.About.Aliases, l.About.Group)
+		key.user, key.server, key.about = l.About.Caller.Canonical(), l.Peer.ID, canonical(first(about))
+	}
+	return key
 }
 
 type statusEntry struct {
@@ -41,28 +79,21 @@ const (
 	stageOffered stage = "offered" // for take-over
 )
 
-// status is the stage as PIDF has it.
-func (s stage) status(about topic) string {
-	words := [2]string{statusTakeOverPossible, statusAffiliating}
-	switch s {
-	case stageAsked:
-		words = [2]string{statusActivating, statusAffiliating}
-	case stageHeld:
-		words = [2]string{statusActivated, statusAffiliated}
-	case stageLeaving:
-		words = [2]string{statusDeactivating, statusDeaffiliating}
+func (s *summary) topic() topic {
+	switch {
+	case s.Table == flows.TableAffiliationRequest || s.Topic == flows.TopicAffiliations:
+		return topicGroups
+	case s.Table == tableSettings:
+		return topicSettings
 	}
-	if about == topicAliases {
-		return words[0]
-	}
-	return words[1]
+	return cmp.Or(topic(s.Topic), topicAliases)
 }
 
-func topicOf(request flows.Table) topic {
-	if request == flows.TableAffiliationRequest {
-		return topicGroups
+func (t topic) ofFlows() flows.Topic {
+	if t == topicGroups {
+		return flows.TopicAffiliations
 	}
-	return topicAliases
+	return flows.Topic(t)
 }
 
 func canonical(uri string) string { return string(flows.Address(uri).Canonical()) }
@@ -148,27 +179,29 @@ func (st *userStatus) settle(request *summary, response *item) {
 }
 
 // update changes a user's status, which is kept only while it holds something.
-func (s *endpointState) update(user flows.UserID, about topic, change func(*userStatus)) {
-	if user == "" {
+func (s *endpointState) update(key statusKey, change func(*userStatus)) {
+	if key.user == "" {
 		return
 	}
-	key := statusKey{user, about}
-	st := s.statuses[key]
-	if st == nil {
-		st = &userStatus{User: user, Topic: about}
-	}
-	change(st)
-	if s.statuses[key] = st; len(st.Entries)+len(st.Watchers) == 0 {
-		delete(s.statuses, key)
+	st := cmp.Or(s.statuses[key], key.status())
+	delete(s.statuses, key)
+	delete(s.tagged, keyOf(st.publisher(), st.Tag))
+	if change(st); len(st.Entries)+len(st.Watchers) > 0 || st.Tag != "" || st.Match != "" || st.Latest != "" {
+		s.keep(st)
 	}
 }
 
-func (s *endpointState) asked(user flows.UserID, request *summary) {
-	s.update(user, topicOf(request.Table), func(st *userStatus) { st.ask(request) })
-}
-
-func (s *endpointState) settled(user flows.UserID, request *summary, response *item) {
-	if forms[request.Table].method == MethodPublish {
-		s.update(user, topicOf(request.Table), func(st *userStatus) { st.settle(request, response) })
+func (s *endpointState) keep(st *userStatus) {
+	if s.statuses[st.key()] = st; st.Tag != "" {
+		s.tagged[keyOf(st.publisher(), st.Tag)] = st
 	}
 }
+
+// forgetPublications follows a user's log-off.
+func (s *endpointState) forgetPublications(user flows.UserID) {
+	for _, about := range [...]topic{topicAliases, topicGroups, topicSettings} {
+		s.update(statusKey{user: user, topic: about}, (*userStatus).withdraw)
+	}
+}
+
+func (st *userStatus) withdraw() { st.Entries, st.Tag, st.Match, st.Latest = nil, "", "", "" }

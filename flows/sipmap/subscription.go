@@ -2,7 +2,6 @@ package sipmap
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -17,6 +16,9 @@ func subscriptionState(active bool) string {
 // acceptSubscribe answers a SUBSCRIBE with 200, and sends the last NOTIFY where
 // the machine will send none.
 func (e *Endpoint) acceptSubscribe(l *leg, t *transaction, it *item) error {
+	if l.About.Table == tableStatusSubscribe {
+		return e.acceptStatusSubscription(l, t, it)
+	}
 	carried, result := it, isQueryResult(it.Table)
 	if result {
 		carried = nil
@@ -48,7 +50,7 @@ func (e *Endpoint) acceptSubscribe(l *leg, t *transaction, it *item) error {
 // notify sends a NOTIFY that the Endpoint itself owes.
 func (e *Endpoint) notify(l *leg, p *presence, active bool) error {
 	w := e.start(l, MethodNotify)
-	w.Add("Event", "presence")
+	w.Add("Event", eventPresence)
 	w.Add("Subscription-State", subscriptionState(active))
 	w.presence = p
 	if err := w.render(); err != nil {
@@ -61,8 +63,9 @@ func (e *Endpoint) notify(l *leg, p *presence, active bool) error {
 // resubscribe takes a SUBSCRIBE within a subscription.
 func (e *Endpoint) resubscribe(l *leg, w *signal) error {
 	l.Dialog.retarget(w.Message)
-	if l.Watch != "" {
-		return e.renewWatch(l, w)
+	if l.About.Table == tableStatusSubscribe {
+		e.renewStatusSubscription(l, w)
+		return nil
 	}
 	if !w.ends() {
 		t := newTransaction(l, w, summary{})
@@ -81,7 +84,12 @@ func (e *Endpoint) resubscribe(l *leg, w *signal) error {
 // subscriptionAnswered takes the final response to our SUBSCRIBE or NOTIFY.
 func (e *Endpoint) subscriptionAnswered(l *leg, t *transaction, w *signal) {
 	accepted := w.Status < flows.StatusMultipleChoices
-	if !accepted || !isQueryResult(forms[t.About.Table].response) {
+	switch {
+	case l.About.Table == tableStatusSubscribe && !t.Opens:
+		if !accepted && l.Ending == "" {
+			e.notifierGone(l)
+		}
+	case !accepted || !isQueryResult(forms[t.About.Table].response):
 		e.deliver(l, e.outcome(l, t, w))
 	}
 	switch {
@@ -96,20 +104,22 @@ func (e *Endpoint) subscriptionAnswered(l *leg, t *transaction, w *signal) {
 
 // receiveNotify takes a NOTIFY. The machine answers one that lists holders.
 func (e *Endpoint) receiveNotify(l *leg, w *signal) error {
+	if l.About.Table == tableStatusSubscribe {
+		return e.receiveStatus(l, w)
+	}
 	x := l.inward(e.profile)
 	x.request = l.About
 	it, err := x.read(w)
 	if none := new(*NoFlowError); err != nil && !errors.As(err, none) {
 		return err
 	}
-	last := strings.EqualFold(mainValue(w.Get("Subscription-State")), "terminated")
+	last := w.isLast()
 	e.overtaken(l, w, last)
 	l.Dialog.retarget(w.Message)
 	if it != nil && it.Table == tableHolders && l.Ending == "" {
 		l.Received = append(l.Received, newTransaction(l, w, summary{Table: it.Table, Alias: it.Alias}))
 		if m := e.deliver(l, it); l.Continuous {
 			x.complete(m, it, w)
-			e.holdersChanged(l, it)
 		}
 		l.Continuous = !last
 		e.flush(l)

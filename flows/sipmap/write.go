@@ -2,8 +2,6 @@ package sipmap
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
@@ -15,12 +13,9 @@ func (x *situation) write(it *item, w *signal) {
 	if it.Priority != "" {
 		w.Add("Resource-Priority", printable(string(it.Priority)))
 	}
-	switch w.Method {
-	case MethodInfo:
+	if w.Method == MethodInfo {
 		w.Add("Info-Package", infoPackage)
 		w.Add("Content-Disposition", "Info-Package")
-	case MethodPublish, MethodSubscribe, MethodNotify:
-		w.Add("Event", "presence")
 	}
 	switch f := it.form(); {
 	case f.use == asRelease:
@@ -31,8 +26,18 @@ func (x *situation) write(it *item, w *signal) {
 	case f.method == MethodInfo:
 		w.unacknowledged = without(texts(it.Users), "")
 		x.writeIndicators(it, w)
+	case maintainsSession(it.Table):
+		if w.sdp = it.SDPOffer; w.Method == MethodInvite {
+			w.sdp = cmp.Or(w.sdp, x.sdp) // A refresh changes nothing (RFC 4028 7.4).
+		}
 	case f.method == MethodInvite || f.method == MethodMessage:
-		x.writeRequest(it, w)
+		x.writeRequest(it.withDetails(), w)
+	case it.Table == tableSettings:
+		writeSettingsRequest(it, w)
+	case it.Table == tableStatusSubscribe:
+		x.writeStatusSubscription(it, w)
+	case it.Table == tableStatus:
+		x.writeStatus(it, w)
 	default:
 		x.writePresenceRequest(it, w)
 	}
@@ -49,18 +54,21 @@ func (x *situation) writeSender(it *item, w *signal) {
 // writeRequest writes an INVITE or a MESSAGE.
 func (x *situation) writeRequest(it *item, w *signal) {
 	if w.method == MethodInvite {
-		w.session = cmp.Or(x.leg.session(), it.form().session)
+		w.session = cmp.Or(x.leg.session(), session(text(it.Details.SessionType)), it.form().session)
 	}
 	x.writeSender(it, w)
 	x.writeTarget(it, w)
 	x.writeIndicators(it, w)
 	if w.sdp = it.SDPOffer; w.sdp == "" && w.Method == MethodInvite {
-		w.sdp = media.WithImplicitFloorRequest(x.sdp, it.ImplicitFloorRequest)
+		w.sdp = media.Revise(x.sdp, media.WithImplicitFloorRequest(x.sdp, it.ImplicitFloorRequest))
 	}
 	writeCommencement(it, w)
 	writeReason(w, it.Cause.Reason)
 	if at, ok := it.Location.Get(); ok {
 		w.location = asCoded(at)
+	}
+	if w.report, w.clientID = it.Details.LocationReport, text(it.Details.ClientID); x.fromClient() && w.alert == yes && w.location.IsZero() {
+		w.report = cmp.Or(w.report, emptyReport)
 	}
 	if priority, _ := it.RequestedPriority.Get(); priority >= 0 {
 		w.priority = it.RequestedPriority
@@ -133,6 +141,9 @@ func (x *situation) writeIndicators(it *item, w *signal) {
 			w.peril = no // TS 24.379 6.3.3.1.18
 		}
 	}
+	if w.Method == MethodInvite && it.Emergency && x.toClient() && x.leg.Urgency == inPeril {
+		w.peril = no // TS 24.379 6.3.3.1.6 step 3d
+	}
 	switch {
 	case w.Method != MethodInvite:
 	case w.session == sessionAdHoc:
@@ -157,15 +168,9 @@ func writeCommencement(it *item, w *signal) {
 	}
 }
 
-func expires(ends bool) string {
-	if ends {
-		return "0"
-	}
-	return forever
-}
-
 // writePresenceRequest writes a PUBLISH, a SUBSCRIBE or a NOTIFY.
 func (x *situation) writePresenceRequest(it *item, w *signal) {
+	w.Add("Event", eventPresence)
 	switch it.form().method {
 	case MethodNotify:
 		w.presence = holdersDocument(it.Alias, it.Users)
@@ -179,7 +184,7 @@ func (x *situation) writePresenceRequest(it *item, w *signal) {
 		if it.Table == tableUserQuery {
 			w.requestType = requestAliasStatus
 		} else {
-			w.filter = w.requestURI
+			w.filter = filter{topicAliases, w.requestURI}
 		}
 	}
 }
@@ -199,7 +204,7 @@ func (x *situation) writePublish(it *item, w *signal) {
 		return
 	}
 	w.requestURI, w.callingUser = text(first(about)), user
-	p.entity, p.tuple, p.entries = w.requestURI, user, []presenceEntry{{uri: w.requestURI, user: user}}
+	p.entity, p.tuple, p.entries = w.requestURI, user, []presenceEntry{{uri: w.requestURI, user: user, client: cmp.Or(text(it.Details.ClientID), user)}}
 }
 
 // changeIn returns what an alias or affiliation flow is about.
@@ -217,115 +222,4 @@ func holdersDocument(alias flows.Alias, holders []flows.UserID) *presence {
 		p.entries = append(p.entries, presenceEntry{uri: p.entity, user: text(user), status: statusActivated})
 	}
 	return p
-}
-
-// statusFor is the status of the response that carries an item.
-func statusFor(it *item) flows.Status {
-	switch {
-	case it.Cause.Refuses() && it.Cause.Status <= 699:
-		return it.Cause.Status
-	case it.refuses(), it.Table == tableResolved && it.Callee == "" && len(it.Users) == 0:
-		return flows.StatusForbidden
-	case it.Table == flows.TableRinging:
-		return flows.StatusRinging
-	case it.form().use == asProvisional:
-		return flows.StatusSessionProgress
-	case it.Table == tableRedirect || it.Table == tableResolved:
-		return flows.StatusMultipleChoices
-	}
-	return flows.StatusOK
-}
-
-func (x *situation) writeResponse(it *item, w *signal) {
-	cause := it.Cause
-	if it.Table == tableResolved && w.Status == flows.StatusForbidden && !cause.Refuses() {
-		cause = flows.WarningCalledPartyUnknown.Cause()
-	}
-	if !w.IsRequest() {
-		writeWarnings(w, cause, x.from)
-	}
-	switch {
-	case w.Status == flows.StatusForbidden:
-		x.writeDenial(w)
-	case w.Status >= flows.StatusBadRequest:
-	case w.Status == flows.StatusMultipleChoices:
-		writeHolders(it, w)
-	case it.Table == tableUserResult && len(it.AliasesByUser) > 0:
-		user := text(it.AliasesByUser[0].User)
-		w.presence = &presence{topic: topicAliases, entity: user, tuple: user}
-		for _, alias := range it.AliasesByUser[0].Aliases {
-			w.presence.entries = append(w.presence.entries, presenceEntry{uri: text(alias), status: statusActivated})
-		}
-	case it.Table == tableUsageResult && len(it.HoldersByAlias) > 0:
-		w.presence = holdersDocument(it.HoldersByAlias[0].Alias, it.HoldersByAlias[0].Users)
-	case w.method == MethodInvite:
-		x.writeAcceptance(it, w)
-	}
-	if it.SDPAnswer != "" {
-		w.sdp = it.SDPAnswer
-	}
-}
-
-func (x *situation) writeAcceptance(it *item, w *signal) {
-	w.preconfiguredGroup = text(it.PreconfiguredGroup)
-	if !x.fromClient() {
-		w.callingGroup = text(it.Group)
-	}
-	if w.Status != flows.StatusOK {
-		return
-	}
-	w.sdp, w.emergency, w.peril = x.sdp, flag(it.Emergency), flag(it.ImminentPeril)
-	if x.fromClient() {
-		w.alias = text(it.MemberAlias)
-	}
-	if it.form().session.oneToOne() {
-		w.calledParty, w.calledAlias = text(it.Callee), text(it.CalledAlias)
-	}
-	if it.AcceptanceConfirmed {
-		w.Add("P-Answer-State", "Confirmed")
-	}
-}
-
-// writeDenial gives a 403 the indicators that say which state stands
-// (TS 24.379 6.3.3.1.14, 12.1.3).
-func (x *situation) writeDenial(w *signal) {
-	asked := &x.request
-	switch {
-	case x.fromClient():
-	case asked.Urgency == inEmergency:
-		w.emergency, w.alert = no, no
-	case asked.Urgency == inPeril || asked.Table == tablePerilCancel:
-		w.peril = no
-	case asked.Table == tableEmergencyCancel || asked.session().oneToOne() && x.leg.Urgency == inEmergency:
-		w.emergency = yes
-	case asked.Table == flows.TableEmergencyAlertRequest:
-		w.alert = no
-	case asked.Table == flows.TableEmergencyAlertCancelRequest:
-		w.alert = yes
-	}
-}
-
-// writeHolders writes a 300: to a client as TS 24.379 11.1.1.4.2 has it, and
-// between servers as reading 14 does.
-func writeHolders(it *item, w *signal) {
-	if it.Table == tableRedirect {
-		w.requestURI = text(it.Callee)
-		return
-	}
-	holders := it.Users
-	if it.Callee != "" && !slices.Contains(holders, it.Callee) {
-		holders = append(slices.Clip(holders), it.Callee)
-	}
-	contacts := make([]string, len(holders))
-	for i, user := range holders {
-		q := ">;q=0.5"
-		if user == it.Callee {
-			q = ">;q=1.0"
-		}
-		contacts[i] = "<" + escapeURI(string(user)) + q
-	}
-	if len(holders) > 0 {
-		w.Add("Contact", strings.Join(contacts, ", "))
-		w.requestURI, w.moreHolders = text(holders[0]), texts(holders[1:])
-	}
 }

@@ -49,9 +49,9 @@ var stage3Tables = declaredBy(reading(43), []*Table{
 	},
 	{
 		ID: "status-publication", Title: "Status publication",
-		Struct: "StatusPublication", Hops: FromClient,
+		Struct: "StatusPublication", Hops: FromClient, Response: "acceptance",
 		Note: "It follows the requests of one PUBLISH, and gives up whatever it does not list (TS 24.379 9.2.2.2.3, 9A.2.2.2.3). " +
-			"A status notification is its only answer.",
+			"The verdict is in the status notification that follows.",
 		Elements: []Element{
 			mandatory(Requester),
 			mandatory(Topic).oneOf("aliases", "affiliations"),

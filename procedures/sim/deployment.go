@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -22,8 +23,9 @@ type Deployment struct {
 	Directory *procedures.MemoryDirectory
 	Users     []flows.UserID
 	Groups    []flows.GroupID
-	// Passwords has an entry for each user who was given one.
+	// Passwords and Tokens have an entry for each user who was given one.
 	Passwords   map[flows.UserID]string
+	Tokens      map[flows.UserID]string
 	Definitions []alias.Definition
 	// Holders are who holds each alias at the start, in order of activation.
 	Holders []flows.AliasHolders
@@ -35,7 +37,7 @@ func (s *Scenario) Deployment() (*Deployment, error) {
 	if err != nil {
 		return nil, fmt.Errorf("sim: %w", err)
 	}
-	d := &Deployment{Server: p.serverConfig(0), Passwords: map[flows.UserID]string{}}
+	d := &Deployment{Server: p.serverConfig(0), Passwords: map[flows.UserID]string{}, Tokens: map[flows.UserID]string{}}
 	if d.Directory, err = p.newDirectory(); err != nil {
 		return nil, fmt.Errorf("sim: %w", err)
 	}
@@ -47,6 +49,13 @@ func (s *Scenario) Deployment() (*Deployment, error) {
 		u := &p.users[i]
 		if d.Users = append(d.Users, u.ID); u.Password != "" {
 			d.Passwords[u.ID] = u.Password
+		}
+		if u.Token != "" {
+			d.Tokens[u.ID] = u.Token
+		}
+		if profile := u.Profile; u.Client.Server != d.Server.ID {
+			profile.Server = cmp.Or(profile.Server, u.Client.Server)
+			d.Directory.PutUser(profile)
 		}
 	}
 	for i := range p.groups {

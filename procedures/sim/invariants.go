@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"reflect"
@@ -313,10 +314,14 @@ func (p *plan) checkAgreement(views []view) (violations []Violation) {
 // checkEnd holds a system to OneOutcome and NothingLeft. Everyone has hung up,
 // and no message or timer is left.
 func (p *plan) checkEnd(views []view) (violations []Violation) {
+	subscribes := slices.ContainsFunc(p.steps, func(s plannedStep) bool {
+		send, _ := s.Incident.(Send)
+		return p.isHandset(s.actor) || bytes.HasPrefix(send.SIP, []byte("SUBSCRIBE "))
+	})
 	for party := range views {
 		s := views[party].stats
-		if p.scenario.NoHoldings {
-			s.Subscriptions = 0 // They last as long as the activations.
+		if p.scenario.NoHoldings || subscribes {
+			s.Subscriptions = 0 // They last as long as the activations, or until log-off.
 		}
 		if slices.ContainsFunc(views[party].calls, func(c userCall) bool { return c.Outgoing && !c.Established && !c.Sent }) {
 			violations = append(violations, p.violation(OneOutcome, party, "never gets an outcome for a call"))

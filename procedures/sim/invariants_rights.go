@@ -44,7 +44,8 @@ func (a *action) checkDisclosure(m *flows.Message) {
 	elements.Read(m.Flow, &s)
 	s.Canonicalise()
 	inward := m.From.Role == flows.RoleAliasServer && m.To.Role == flows.RoleServer
-	if user := cmp.Or(s.Talker, s.Caller); !s.Location.IsZero() && !inward && a.host.denies(a.ctx, user, procedures.RightShareLocation) {
+	locates := !s.Location.IsZero() || m.Details != nil && (!m.Details.Location.IsZero() || m.Details.LocationReport != "")
+	if user := cmp.Or(s.Talker, s.Caller); locates && !inward && a.host.denies(a.ctx, user, procedures.RightShareLocation) {
 		a.violatef(PrivateLocation, "%s tells %s where %s is", title(m.Flow.Table()), nameOf(a.names, m.To.ID), nameOf(a.names, user))
 	}
 	// Without Holdings, a server has only another's word for the aliases of a peer's

@@ -200,6 +200,7 @@ func (p *plan) inherit(own procedures.Settings) procedures.Settings {
 		Repeats:  cmp.Or(own.Timers.Repeats, all.Timers.Repeats),
 		Linger:   cmp.Or(own.Timers.Linger, all.Timers.Linger),
 		Refresh:  cmp.Or(own.Timers.Refresh, all.Timers.Refresh),
+		Session:  cmp.Or(own.Timers.Session, all.Timers.Session),
 	}
 	own.Priorities = cmp.Or(own.Priorities, all.Priorities)
 	return own

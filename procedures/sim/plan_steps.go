@@ -30,12 +30,27 @@ func (p *plan) planSteps() error {
 		p.steps[i].index = i
 		p.until = max(p.until, p.steps[i].At+aftermath)
 	}
+	p.steps = append(p.switchOnHandsets(), p.steps...)
 	slices.SortStableFunc(p.steps, func(a, b plannedStep) int { return cmp.Compare(a.At, b.At) })
 	if p.until = cmp.Or(s.Until, p.until); p.until < 0 {
 		return errors.New("its Until is negative")
 	}
 	return nil
 }
+
+// switchOnHandsets returns the steps that precede the scenario's own.
+func (p *plan) switchOnHandsets() (steps []plannedStep) {
+	for i := range p.users {
+		if party := p.firstUser() + i; p.isHandset(party) {
+			steps = append(steps, plannedStep{
+				Step: Step{User: p.users[i].ID, Do: procedures.LoggedOn{}}, index: -1, actor: party, targets: []int{party},
+			})
+		}
+	}
+	return steps
+}
+
+func (p *plan) isHandset(party int) bool { return party != nobody && p.user(party).Client.Handset }
 
 func (p *plan) planStep(given Step) (step plannedStep, err error) {
 	switch {
@@ -94,9 +109,15 @@ func (p *plan) commandTargets(step plannedStep) ([]int, error) {
 		if step.actor == nobody {
 			return nil, nil
 		}
-		return p.findAll([]Name{nameOf(p.names, p.user(step.actor).Client.Server)})
+		targets, err := p.findAll([]Name{nameOf(p.names, p.user(step.actor).Client.Server)})
+		if p.isHandset(step.actor) {
+			targets = append(targets, step.actor)
+		}
+		return targets, err
 	case procedures.LoggedOff:
-		return indicesBelow(p.firstUser()), nil
+		if !p.isHandset(step.actor) { // That tells its server by itself.
+			return indicesBelow(p.firstUser()), nil
+		}
 	case procedures.HoldersChanged:
 		return p.aliasTarget(c.Alias)
 	}

@@ -66,6 +66,7 @@ func timerKeys(t *procedures.Timers) y.Keys {
 		"confirm":  timer(&t.Confirm),
 		"linger":   timer(&t.Linger),
 		"refresh":  timer(&t.Refresh),
+		"session":  timer(&t.Session),
 		"repeats": func(v y.Value) {
 			if y.Count(&t.Repeats)(v); t.Repeats == 0 {
 				t.Repeats = -1 // Zero would be the default.
@@ -180,6 +181,9 @@ func (r *reader) user(id string, u *User) y.Keys {
 		"answer-as":          name(r, kindAlias, &u.AnswerAs),
 		"decline-with":       mapping("decline-with", &u.DeclineWith, causeKeys),
 		"password":           y.String(&u.Password),
+		"token":              y.String(&u.Token),
+		"organization":       y.String(&p.Organization),
+		"handset":            y.Bool(&c.Handset),
 		"deny":               rights(&p.Deny),
 		"location":           optional(&p.Location, location),
 		"may-call":           nameList(r, kindUser, &p.MayCall),

@@ -71,10 +71,13 @@ type User struct {
 	// Profile is what the servers know of the user. Its ID is not read.
 	Profile procedures.User
 	// Client configures the client. Its User is not read. With ManualAnswer, a
-	// caller can have the client accept without waiting for the user.
+	// caller can have the client accept without waiting for the user. A Handset
+	// logs on at the start.
 	Client procedures.ClientConfig
-	// Password is passed on in a Deployment. The simulator does not use it.
+	// Password and Token, the user's access token, are passed on in a Deployment.
+	// The simulator does not use them.
 	Password string
+	Token    string
 }
 
 // An Answer is what a simulated user does when called.

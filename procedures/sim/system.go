@@ -96,6 +96,9 @@ func (sys *system) newMachine(party int) (procedures.Machine, error) {
 		if sys.exploring {
 			s.Timers.Linger, s.Timers.Refresh = procedures.Never, procedures.Never
 		}
+		if sys.exploring || s.Timers.Session == 0 { // SIP would propose one, and a run is the same with and without SIP.
+			s.Timers.Session = procedures.Never
+		}
 	}
 	switch sys.parties[party].Role {
 	case flows.RoleServer:

@@ -43,7 +43,12 @@ func (w *wire) write(from int, m *flows.Message) ([]packet, error) {
 	if err != nil {
 		return nil, err
 	}
-	outgoing, err := e.Encode(*m)
+	sent := *m
+	if m.From.Role == flows.RoleClient && m.SessionTimer == (flows.SessionTimer{}) {
+		// A client whose timer does not run still answers as TS 24.379 6.2.3.1.1 says.
+		sent.SessionTimer.Refresher = flows.ResponderRefreshes
+	}
+	outgoing, err := e.Encode(sent)
 	return w.packets(from, outgoing, err)
 }
 

@@ -86,7 +86,8 @@ func (h Hop) String() string { return string(h.Transport) + " " + h.Address.Stri
 func (h Hop) sameHost(other Hop) bool { return h.Address.Addr() == other.Address.Addr() }
 
 // A Gate authenticates requests, and answers those that are the host's own
-// business, such as REGISTER.
+// business, such as REGISTER. It is where an access token and an IMS identity
+// become an MCPTT ID: see [sipmap.ReadAuthorisation].
 type Gate interface {
 	// Admit sees each request outside a dialog, and one within a dialog that comes
 	// from another host than the dialog did. It must not block, or call the adapter.
@@ -118,4 +119,7 @@ type Location struct {
 	Hop Hop `json:"hop"`
 	// Contact, unless empty, replaces the party's identity in the Request-URI.
 	Contact string `json:"contact,omitzero"`
+	// Server is set for a user who is reached through a peer. Within their dialogs
+	// that peer's requests count as theirs. Give its service identity as Contact.
+	Server flows.ServerID `json:"server,omitzero"`
 }

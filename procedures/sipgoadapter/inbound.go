@@ -100,6 +100,9 @@ func (a *Adapter) admit(request *sip.Request, m *sipmap.Message, source Hop, d *
 		}
 	}
 	sender := verdict.Sender.Canonical()
+	if d != nil && d.Server != "" && sender == flows.Server(d.Server).Canonical() {
+		sender = d.Peer
+	}
 	if verdict.Status == 0 && (sender == flows.Party{} || d != nil && !sender.ID.Equal(d.Peer.ID)) {
 		verdict.Status = flows.StatusForbidden
 	}

@@ -1,0 +1,56 @@
+package sipmap
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/mcptt/mcptt/flows"
+)
+
+// sendReceipt tells a user that their alert, or its cancel, was acted on (TS 24.379
+// 6.3.3.1.20): at their client, or through the server that passed it on.
+func (e *Endpoint) sendReceipt(asked *leg, t *transaction, response *item) {
+	if asked.Local.Role != flows.RoleServer && asked.Peer.Role != flows.RoleClient || asked.Terminating {
+		return
+	}
+	receipt := params{requestURI: text(cmp.Or(asked.Peer.User(), t.About.Caller)), callingGroup: text(t.About.Group), clientID: t.ClientID}
+	switch t.About.Table {
+	case flows.TableEmergencyAlertRequest:
+		receipt.alert, receipt.alertReceived = yes, yes
+	case flows.TableEmergencyAlertCancelRequest: // 12.1.3.2 step 2j
+		receipt.alert, receipt.alertReceived, receipt.emergency = no, yes, response.Details.Emergency
+	case tableEmergencyCancel:
+		receipt.emergency, receipt.emergencyReceived = no, yes
+	default:
+		return
+	}
+	e.postReceipt(asked, asked.Peer, receipt, maxForwards)
+}
+
+// takeReceipt answers a receipt. Our user has had one from us, so a peer's goes on
+// to them only if it says more: whether the emergency ended with the alert.
+func (e *Endpoint) takeReceipt(l *leg, w *signal) {
+	e.reply(l.Peer, w.Message, flows.StatusOK)
+	user, hops := flows.UserID(w.requestURI), min(secondsIn(w.Get("Max-Forwards")), maxForwards)
+	if l.Local.Role != flows.RoleServer || l.Peer.Role != flows.RoleServer || user.Validate() != nil || hops == 0 ||
+		w.alert.IsZero() || w.emergency.IsZero() {
+		return
+	}
+	e.postReceipt(l, flows.Client(user.Canonical()), params{
+		requestURI: w.requestURI, callingGroup: w.callingGroup, clientID: w.clientID,
+		alert: w.alert, alertReceived: w.alertReceived, emergency: w.emergency, emergencyReceived: w.emergencyReceived,
+	}, hops-1)
+}
+
+// postReceipt sends a MESSAGE whose answer nothing waits for.
+func (e *Endpoint) postReceipt(cause *leg, to flows.Party, receipt params, hops uint32) {
+	name := flows.LegID("receipt." + digest(string(cause.Peer.ID), string(cause.Name)))
+	l := &leg{Local: cause.Local, Peer: to, Dialog: openDialog(name, cause.Local, string(to.ID))}
+	w := e.start(l, MethodMessage)
+	w.Set("Max-Forwards", fmt.Sprint(hops))
+	if w.params = receipt; w.render() == nil {
+		e.emit(to, w, "")
+	}
+}
+
+func (w *signal) isReceipt() bool { return w.alertReceived == yes || w.emergencyReceived == yes }
