@@ -126,7 +126,7 @@ func (e *engine) handle(m flows.Message, r role) {
 		return
 	}
 	if in.impersonates() {
-		if in.class.part == partRequest && (l == nil || m.Sequence > 0) {
+		if (in.class.part == partRequest || in.table == flows.TableStatusSubscription) && (l == nil || m.Sequence > 0) {
 			e.refuse(in, causeImpostor)
 		} else {
 			e.discard(in, fmt.Errorf("%w: %s", ErrWrongSender, causeImpostor.Reason))

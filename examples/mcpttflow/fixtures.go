@@ -121,5 +121,5 @@ func faithfulSIP(f flowtest.Fixture) (data []byte, ok bool) {
 	if err != nil || len(d.flows) != 1 || len(d.findings) > 0 || d.flows[0].Defects != 0 {
 		return nil, false
 	}
-	return data, f.Check(d.flows[0].Flow.ValidateFor(f.Profile)) == nil
+	return data, f.Check(d.validate(d.flows[0], f.Profile)) == nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
+	"github.com/mcptt/mcptt/internal/elements"
 	"github.com/mcptt/mcptt/internal/plaintext"
 )
 
@@ -70,6 +71,16 @@ func (d *document) judge(profile flows.Profile) (faults, notes []string) {
 func (d *document) validate(m flows.Message, profile flows.Profile) error {
 	if d.message == nil && (m.From != flows.Party{} || m.To != flows.Party{}) {
 		return m.ValidateFor(profile)
+	}
+	if d.message == nil {
+		return m.Flow.ValidateFor(profile)
+	}
+	// In a body, a requested priority is published (reading 8).
+	var set elements.Set
+	elements.Read(m.Flow, &set)
+	if priority, given := set.RequestedPriority.Get(); given && priority >= 0 && profile == flows.Release18 {
+		set.RequestedPriority = flows.Optional[flows.Priority]{}
+		m.Flow = elements.Build(m.Flow.Table(), flows.Extended, &set)
 	}
 	return m.Flow.ValidateFor(profile)
 }

@@ -185,3 +185,26 @@ func TestFixturesLeaveAnotherIndexAlone(t *testing.T) {
 	assert.Equal(t, unusable, got.status)
 	assert.Contains(t, got.err, "would be overwritten")
 }
+
+func TestLintAcceptsARequestedPriorityInABody(t *testing.T) {
+	request, err := json.Marshal(flows.Message{Flow: &flows.GroupCallRequestToClient{
+		Caller: "sip:ines@example.org", Addressee: "sip:omar@example.org", Group: "sip:yard@example.org",
+		SDPOffer:          "v=0\r\no=- 1 1 IN IP4 192.0.2.1\r\ns=-\r\nc=IN IP4 192.0.2.1\r\nt=0 0\r\nm=audio 4000 RTP/AVP 0\r\n",
+		RequestedPriority: flows.Some[flows.Priority](3),
+	}})
+	require.NoError(t, err)
+	assert.Contains(t, mcpttflow(t, string(request), "lint", "--profile", "release-18", "-").out, "priority")
+	invite := succeed(t, string(request), "encode", "-")
+	require.Contains(t, invite, "user-requested-priority")
+	assert.Empty(t, succeed(t, invite, "lint", "--profile", "release-18", "-"))
+}
+
+func TestDecodeReportsAGroupsDynamicData(t *testing.T) {
+	const body = `<presence xmlns="urn:ietf:params:xml:ns:pidf" xmlns:g="urn:3gpp:ns:mcpttPresInfo:1.0" entity="sip:yard@example.org">
+<tuple id="sip:ines@example.org"><status/><g:functionalAlias functionalAliasID="sip:pilot@example.org"/></tuple>
+<g:groupStatus ModifiedBy="sip:ines@example.org">emergency</g:groupStatus></presence>`
+	var got struct{ Presence json.RawMessage }
+	require.NoError(t, json.Unmarshal([]byte(succeed(t, body, "decode", "-")), &got))
+	assert.JSONEq(t, `{"entity": "sip:yard@example.org", "group_status": [{"state": "emergency", "modified_by": "sip:ines@example.org"}],
+		"tuples": [{"id": "sip:ines@example.org", "aliases": [{"alias": "sip:pilot@example.org"}]}]}`, string(got.Presence))
+}

@@ -121,12 +121,13 @@ func TestABadStartNamesItsCause(t *testing.T) {
 		return path
 	}
 	for want, args := range map[string][]string{
-		"not an IP address": {"--trust", "anyone"},
-		"needs --peer":      {"--role", "call"},
-		"file:2:":           {"--config", file("users: [a]\nalias: []\n")},
-		"it is not a URL":   {"--redis", "redis://user:secret@127.0.0.1:port"},
-		"damaged snapshot":  {"--state", file(`{"version": 1}`)},
-		"version 2":         {"--state", file(`{"version": 2}`)},
+		"not an IP address":   {"--trust", "anyone"},
+		"have the same token": {"--config", file("users: {ines: {token: x}, omar: {token: x}}")},
+		"needs --peer":        {"--role", "call"},
+		"file:2:":             {"--config", file("users: [a]\nalias: []\n")},
+		"it is not a URL":     {"--redis", "redis://user:secret@127.0.0.1:port"},
+		"damaged snapshot":    {"--state", file(`{"version": 1}`)},
+		"version 2":           {"--state", file(`{"version": 2}`)},
 	} {
 		_, err := tryStart(t, args...)
 		require.ErrorContains(t, err, want)
@@ -155,7 +156,7 @@ func TestTheConfigsAffiliationsAreMadeAtEachRegistration(t *testing.T) {
 	const line flows.GroupID = "sip:line-7@rail.example"
 	s := startHere(t, trustLoopback...)
 	affiliatedAfter := func(contact string) bool {
-		for _, command := range s.gate.registrar.register(ines, request(methodRegister, "Contact: "+contact), hop("127.0.0.1:9")).Commands {
+		for _, command := range s.gate.admitClient(flows.Address(ines), request(methodRegister, "Contact: "+contact), hop("127.0.0.1:9")).Commands {
 			require.NoError(t, s.adapter.Do(t.Context(), command))
 		}
 		affiliated, err := s.deployment.Directory.IsAffiliated(t.Context(), line, ines)

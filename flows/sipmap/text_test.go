@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -65,10 +66,11 @@ func TestTextStaysText(t *testing.T) {
 // Each shape of body that the fixtures and the running machines write.
 func TestEveryBodyFitsItsSchema(t *testing.T) {
 	tag, seen := regexp.MustCompile(`<[\w:-]+`), map[[32]byte]bool{}
+	noSchema := []string{"application/sdp", "application/simple-filter+xml", "application/poc-settings+xml", "application/conference-info+xml"}
 	check := func(m *sipmap.Message) {
 		for _, p := range must(sipmap.ReadBody(m, sipmap.Limits{})).Parts {
 			key := sha256.Sum256(bytes.Join(tag.FindAll(p.Data, -1), nil))
-			if seen[key] || p.Type == "application/sdp" || p.Type == "application/simple-filter+xml" {
+			if seen[key] || slices.Contains(noSchema, p.Type) {
 				continue
 			}
 			seen[key] = true

@@ -150,7 +150,10 @@ var stepForms = map[string]stepForm{
 		return r.callKeys(&c.CallOptions, y.Keys{"group": r.toGroup(&c.Group)})
 	}, "user", "group"),
 	"rejoin": form(func(r *reader, c *p.Rejoin) y.Keys {
-		return y.Keys{"group": r.toGroup(&c.Group), "alias": r.toAlias(&c.Alias), "as": r.toAlias(&c.As)}
+		return y.Keys{
+			"group": r.toGroup(&c.Group), "alias": r.toAlias(&c.Alias), "as": r.toAlias(&c.As),
+			"session": y.String(&c.Session), "ad-hoc": y.Bool(&c.AdHoc),
+		}
 	}, "user", "group alias"),
 
 	"answer": form(func(r *reader, c *p.Answer) y.Keys {

@@ -197,7 +197,8 @@ func TestEveryFieldHasAKey(t *testing.T) {
 		"AliasServer.Registry", "AliasServer.Directory", "AliasServer.SDPLimits", "AliasServer.Settings.IDs",
 		"User.Client.Settings.IDs", "User.Client.Settings.Profile",
 		// These come from the entry's name, its members or the step's user.
-		"User.Profile.ID", "User.Client.User", "Alias.Rules.Alias", "Alias.Profile.ID", "Group.Document.ID", "Group.Document.Members",
+		"User.Profile.ID", "User.Profile.Server", "User.Client.User",
+		"Alias.Rules.Alias", "Alias.Profile.ID", "Group.Document.ID", "Group.Document.Members",
 		"TalkerStarted.User", "TalkerStopped.User", "LoggedOn.User", "LoggedOff",
 	}, missing)
 

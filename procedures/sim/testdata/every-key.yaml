@@ -35,7 +35,7 @@ servers:
     max-calls: 100
     peers: ["sip:east@elsewhere.example"]
     profile: release-18
-    timers: &timers {ring: 20s, response: 4s, confirm: 1s, repeats: 3, linger: 10s, refresh: 45s}
+    timers: &timers {ring: 20s, response: 4s, confirm: 1s, repeats: 3, linger: 10s, refresh: 45s, session: 10m}
     resource-priorities: &priorities {normal: mcpttp.1, imminent-peril: mcpttp.14, emergency: mcpttp.15}
 alias-servers:
   roles-west: {select: nearest, peers: [west], profile: release-18, timers: *timers, resource-priorities: *priorities}
@@ -48,6 +48,9 @@ users:
     answer-as: medic
     decline-with: {status: 486, warning: 110, reason: at lunch}
     password: example
+    token: example
+    organization: Mountain Rescue
+    handset: true
     deny: [alert, take-over]
     location: &here {lat: 46.95, lon: 7.44}
     may-call: [ines]
@@ -92,7 +95,7 @@ steps:
      as: medic, priority: emergency, alert: true, floor: true, location: *here, requested-priority: 2, remotely-initiated: true}
   - {at: 1s, user: omar, do: answer, call: ines, as: pilot}
   - {user: omar, do: decline, call: ines, status: 486, warning: 110, reason: busy}
-  - {user: omar, do: rejoin, group: depot, alias: medic, as: pilot}
+  - {user: omar, do: rejoin, group: depot, alias: medic, as: pilot, session: call-1, ad-hoc: true}
   - {user: ines, do: modify, call: omar, add: [petra], remove: [omar]}
   - {user: ines, do: upgrade, call: omar, priority: emergency, alert: true, floor: true, location: *here}
   - {user: ines, do: cancel-emergency, group: depot, alias: pilot, to: omar, as: medic}
