@@ -28,6 +28,9 @@ type Details struct {
 	// Emergency, with the response to an alert's cancel that asked to end the
 	// emergency too, says whether that stands.
 	Emergency Optional[bool] `json:"emergency,omitzero"`
+	// Relayed, with the response to an alert or a cancel, says that another server
+	// controls it, and so sends the receipt.
+	Relayed bool `json:"relayed,omitzero"`
 	// SDP is a new offer in a request, and its answer in a response.
 	SDP SDP `json:"sdp,omitzero"`
 	// Published marks a request that a [StatusPublication] will follow.

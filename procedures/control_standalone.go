@@ -24,6 +24,8 @@ type standalone struct {
 	TimedOut   bool                           `json:"timed_out,omitempty"`
 	// EmergencyStands answers an alert's cancel that asked to end the emergency too.
 	EmergencyStands flows.Optional[bool] `json:"emergency_stands,omitzero"`
+	// Relayed says that a peer controls it, and has sent it for one of our users.
+	Relayed bool `json:"-"`
 	particulars
 }
 
@@ -53,7 +55,9 @@ func (j *standalone) details() flows.Details {
 }
 
 // verdict goes with the response to the request.
-func (j *standalone) verdict() flows.Details { return flows.Details{Emergency: j.EmergencyStands} }
+func (j *standalone) verdict() flows.Details {
+	return flows.Details{Emergency: j.EmergencyStands, Relayed: j.Relayed}
+}
 
 func (j *standalone) cause() flows.Cause { return cancellation{TimedOut: j.TimedOut}.cause() }
 

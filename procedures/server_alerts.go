@@ -17,7 +17,7 @@ func (s *Server) alert(in *input) {
 		s.passAlert(in, &user, &g)
 	default:
 		j, u := standaloneIn(in), s.stateEndedWithAlert(in, &user, &g)
-		if in.CancelGroupEmergency { // TS 24.379 12.1.3.2 step 2j
+		if j.Relayed = in.details.Addressee != ""; in.CancelGroupEmergency { // TS 24.379 12.1.3.2 step 2j
 			j.EmergencyStands = flows.Some(u == nil && s.alertedState(in, &g).urgency() == Emergency)
 		}
 		s.spreadAlert(in, j, &g)
@@ -28,7 +28,7 @@ func (s *Server) alert(in *input) {
 
 func (s *Server) checkAlert(in *input) (user User, g calledGroup, cause flows.Cause) {
 	if s.alertsUser(in) {
-		in.Group, in.Callee = "", flows.UserID(in.Group)
+		in.Group, in.Callee, in.details.Addressee = "", flows.UserID(in.Group), flows.UserID(in.Group)
 	}
 	if in.Group == "" && in.CalledAlias == "" {
 		user, cause = s.checkSender(in)

@@ -100,7 +100,8 @@ func TestSIPpAcrossTwoProcesses(t *testing.T) {
 	// What passed between the two, with SIPp in the place of call control.
 	question := toAlias("first-to-answer", "dispatcher")
 	question[2] = `<mcptt-calling-user-id type="Normal"><mcpttURI>sip:ines@rail.example</mcpttURI></mcptt-calling-user-id>` + question[2]
-	assert.Regexp(t, `Contact: <sip:omar@rail.example>.*, <sip:petra@rail.example>`, newPhone(t, aliases.address, "server", overTCP).play("resolve", question...))
+	assert.Contains(t, newPhone(t, aliases.address, "server", overTCP).play("resolve", question...), "Contact: <sip:petra@rail.example>;q=1.0",
+		"Omar's PUBLISH left the alias out")
 }
 
 func TestSIPpCallsAnAliasThatWasActivatedAtAnotherServer(t *testing.T) {

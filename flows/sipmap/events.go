@@ -45,15 +45,15 @@ func (w *signal) checkEvent() error {
 	if !slices.Contains(known, w.event()) {
 		return refuse(statusBadEvent, noFlow("event package %q is not supported", clip(w.event()))).with("Allow-Events", strings.Join(known, ", "))
 	}
-	if w.event() == eventPresence && w.method != MethodNotify && !w.ends() && secondsIn(w.Get("Expires")) < math.MaxUint32 {
+	if w.event() == eventPresence && w.method != MethodNotify && !w.ends() && numberIn(w.Get("Expires")) < math.MaxUint32 {
 		return refuse(flows.StatusIntervalTooBrief, fmt.Errorf("header Expires must be 0 or %s", forever)).with("Min-Expires", forever)
 	}
 	return nil
 }
 
-// secondsIn reads a header that gives a time. It is zero for no number, and the
+// numberIn reads a header that gives a number. It is zero for no number, and the
 // greatest value for one that is out of range.
-func secondsIn(value string) uint32 {
+func numberIn(value string) uint32 {
 	seconds, _ := strconv.ParseUint(mainValue(value), 10, 32)
 	return uint32(seconds)
 }
@@ -64,7 +64,7 @@ func (w *signal) grantedExpiry() string {
 	if w.ends() {
 		return "0"
 	}
-	return fmt.Sprint(cmp.Or(secondsIn(w.Get("Expires")), 3600))
+	return fmt.Sprint(cmp.Or(numberIn(w.Get("Expires")), 3600))
 }
 
 // isLast reports whether a NOTIFY ends its subscription.

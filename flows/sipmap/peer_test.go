@@ -75,10 +75,14 @@ func TestReceiptsCrossBetweenServers(t *testing.T) {
 	assert.Equal(t, string(wes), bodyOf(r.next(west, "MESSAGE")).Info.RequestURI())
 
 	r.sent = nil
+	own := r.open(flows.Client(alice))
+	id := own.request("MESSAGE", "", info(element("mcptt-request-uri", border)+"<alert-ind>false</alert-ind><emergency-ind>false</emergency-ind>"))
+	r.reply(west, r.next(west, "MESSAGE"), flows.StatusOK, "")
+	own.final(id)
 	const ended = "<emergency-ind>false</emergency-ind><alert-ind>false</alert-ind><alert-ind-rcvd>true</alert-ind-rcvd>"
 	r.open(flows.Client(bob)).ask("MESSAGE", "Max-Forwards: 70\n", forAlice("", ended))
 	r.open(west).ask("MESSAGE", "Max-Forwards: 0\n", forAlice("", ended))
-	assert.Empty(t, r.sent, "from a client, or after too many hops")
+	assert.Empty(t, r.sent, "none of ours, none from a client, and none after too many hops")
 	r.open(west).ask("MESSAGE", "Max-Forwards: 9\n", forAlice("", ended))
 	receipt := r.next(flows.Client(alice), "MESSAGE")
 	assert.Equal(t, "8", receipt.Get("Max-Forwards"))

@@ -10,7 +10,7 @@ import (
 // sendReceipt tells a user that their alert, or its cancel, was acted on (TS 24.379
 // 6.3.3.1.20): at their client, or through the server that passed it on.
 func (e *Endpoint) sendReceipt(asked *leg, t *transaction, response *item) {
-	if asked.Local.Role != flows.RoleServer && asked.Peer.Role != flows.RoleClient || asked.Terminating {
+	if asked.Local.Role != flows.RoleServer && asked.Peer.Role != flows.RoleClient || asked.Terminating || response.Details.Relayed {
 		return
 	}
 	receipt := params{requestURI: text(cmp.Or(asked.Peer.User(), t.About.Caller)), callingGroup: text(t.About.Group), clientID: t.ClientID}
@@ -27,13 +27,14 @@ func (e *Endpoint) sendReceipt(asked *leg, t *transaction, response *item) {
 	e.postReceipt(asked, asked.Peer, receipt, maxForwards)
 }
 
-// takeReceipt answers a receipt. Our user has had one from us, so a peer's goes on
-// to them only if it says more: whether the emergency ended with the alert.
+// takeReceipt answers a receipt, and passes a peer's on to its user (12.1.2.3).
 func (e *Endpoint) takeReceipt(l *leg, w *signal) {
 	e.reply(l.Peer, w.Message, flows.StatusOK)
-	user, hops := flows.UserID(w.requestURI), min(secondsIn(w.Get("Max-Forwards")), maxForwards)
-	if l.Local.Role != flows.RoleServer || l.Peer.Role != flows.RoleServer || user.Validate() != nil || hops == 0 ||
-		w.alert.IsZero() || w.emergency.IsZero() {
+	user, hops := flows.UserID(w.requestURI), uint32(maxForwards)
+	if given := w.Get("Max-Forwards"); given != "" {
+		hops = min(numberIn(given), hops) // Two servers might each take the user for the other's.
+	}
+	if l.Local.Role != flows.RoleServer || l.Peer.Role != flows.RoleServer || user.Validate() != nil || hops == 0 {
 		return
 	}
 	e.postReceipt(l, flows.Client(user.Canonical()), params{

@@ -32,7 +32,7 @@ type sessionTimer struct {
 // timerIn reads Session-Expires as it stands.
 func timerIn(w *signal) flows.SessionTimer {
 	value := w.Get("Session-Expires")
-	t := flows.SessionTimer{Seconds: secondsIn(value)}
+	t := flows.SessionTimer{Seconds: numberIn(value)}
 	switch strings.ToLower(ParameterOf(value, "refresher")) {
 	case "uac":
 		t.Refresher = flows.RequesterRefreshes
@@ -70,7 +70,7 @@ func (l *leg) proposedTimer(w *signal) flows.SessionTimer {
 	if t.Seconds = cmp.Or(t.Seconds, l.Timer.Seconds); t.Seconds > 0 {
 		t.Seconds = max(t.Seconds, shortestSession)
 	}
-	if least := secondsIn(w.Get("Min-SE")); least > shortestSession {
+	if least := numberIn(w.Get("Min-SE")); least > shortestSession {
 		t.Seconds = max(cmp.Or(t.Seconds, usualSession), least)
 	}
 	switch {
@@ -141,7 +141,7 @@ func (l *leg) takeTimer(t *transaction, w *signal) flows.SessionTimer {
 
 // lengthensTimer takes a 422, and reports whether another try would ask for more.
 func (l *leg) lengthensTimer(t *transaction, w *signal) bool {
-	least := secondsIn(w.Get("Min-SE"))
+	least := numberIn(w.Get("Min-SE"))
 	if w.Status != statusIntervalTooSmall || least <= t.Seconds {
 		return false
 	}
