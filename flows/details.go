@@ -21,15 +21,15 @@ type Details struct {
 	// their client said of that.
 	Location       Optional[Location] `json:"location,omitzero"`
 	LocationReport LocationReport     `json:"location_report,omitzero"`
-	// Alert, with the cancel of a private emergency, says whether an alert stands.
+	// Alert, with a refusal or the cancel of a private emergency, says whether an alert stands.
 	Alert Optional[bool] `json:"alert,omitzero"`
 	// AlertOwner is the user whose alert a cancel ends, if not the canceller.
 	AlertOwner UserID `json:"alert_owner,omitzero"`
-	// Emergency, with the response to an alert's cancel that asked to end the
-	// emergency too, says whether that stands.
+	// Emergency, with a refusal or the outcome of an alert's cancel that asked to end
+	// the emergency too, says whether that stands.
 	Emergency Optional[bool] `json:"emergency,omitzero"`
-	// Relayed, with the response to an alert or a cancel, says that another server
-	// controls it, and so sends the receipt.
+	// Relayed, with an invitation or a response, says that another server controls
+	// the call or the alert. Only that one knows its urgency, and sends a receipt.
 	Relayed bool `json:"relayed,omitzero"`
 	// SDP is a new offer in a request, and its answer in a response.
 	SDP SDP `json:"sdp,omitzero"`

@@ -36,7 +36,8 @@ type Message struct {
 	// them before any change.
 	Details *Details
 	// SessionTimer is set on a request that opens or refreshes a call leg, and on
-	// its acceptance, where the leg has a timer.
+	// its acceptance, where the leg has a timer. With a subscription to a status, or
+	// the acceptance of that or of settings, it gives their lifetime if they have one.
 	SessionTimer SessionTimer
 }
 

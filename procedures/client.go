@@ -49,7 +49,7 @@ func NewClient(config ClientConfig) (*Client, error) {
 	}
 	e.answers.Limits = config.Media.Limits
 	c := &Client{engine: e, config: config, user: e.self.User(), server: flows.Server(config.Server.Canonical())}
-	c.timers.bind(&c.Handset.Retry, (*clientRole)(c), 0, 0)
+	c.bindHandset()
 	return c, nil
 }
 

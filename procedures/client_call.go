@@ -62,7 +62,9 @@ func (call *clientCall) accepted(l *leg, in *input) {
 	call.Target.Group, call.Target.User = l.Group, l.Callee
 	l.Call = cmp.Or(call.Session, l.Call)
 	c.Emergency = c.Emergency || call.Urgency == Emergency
-	call.Urgency = max(call.Urgency, in.urgency())
+	if call.Urgency = max(call.Urgency, in.urgency()); c.config.Handset && !call.Kind.oneToOne() {
+		call.Urgency = max(call.Urgency, c.heard(call.Target)) // TS 24.379 tells one who joins nothing.
+	}
 	if call.Request.Alert {
 		c.noteAlert(call.emergencyTarget(), true)
 	}
@@ -132,9 +134,13 @@ func (call *clientCall) updated(l *leg, in *input) {
 	case in.moved:
 		call.connect()
 	case in.class.part == partResponse: // A duplicate, or too late.
+	case in.table == flows.TablePriorityNotice && in.details.Emergency == flows.Some(false):
+		if call.Urgency == Emergency { // Our cancel has ended it (TS 24.379 12.1.1.2).
+			call.setUrgency(Normal, c.user)
+		}
 	case in.table == flows.TablePriorityNotice:
-		if in.Alert == flows.Some(false) {
-			c.noteAlert(call.emergencyTarget(), false)
+		if stands, said := in.Alert.Get(); said {
+			c.noteAlert(call.emergencyTarget(), stands)
 		}
 		call.setUrgency(max(call.Urgency, in.urgency()), "")
 	case in.class.part == partNotice:

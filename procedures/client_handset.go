@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"slices"
+	"time"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
@@ -15,6 +16,8 @@ type handsetState struct {
 	Subscriptions []clientSubscription `json:"subscriptions,omitempty"`
 	// Retry runs while the settings or a subscription are wanting.
 	Retry timer `json:"retry,omitzero"`
+	// Renewal runs if the server has granted any of them for a limited time.
+	Renewal timer `json:"renewal,omitzero"`
 }
 
 // IsZero lets a snapshot leave the state out.
@@ -60,7 +63,7 @@ func (c *Client) unsubscribe() {
 		c.remember(on)
 	}
 	c.Handset.Subscriptions = nil
-	c.timers.stop(&c.Handset.Retry)
+	c.timers.stop(&c.Handset.Retry, &c.Handset.Renewal)
 }
 
 // completeLogOn asks for whatever is wanting: the settings first, then the
@@ -83,16 +86,37 @@ func (c *Client) completeLogOn() {
 	}
 }
 
-func (role *clientRole) expire(*timer) { (*Client)(role).completeLogOn() }
+func (c *Client) bindHandset() {
+	c.timers.bind(&c.Handset.Retry, (*clientRole)(c), 0, 0)
+	c.timers.bind(&c.Handset.Renewal, (*clientRole)(c), 0, 1)
+}
+
+// expire renews everything at once, by logging on afresh.
+func (role *clientRole) expire(t *timer) {
+	c := (*Client)(role)
+	if t == &c.Handset.Renewal {
+		c.unsubscribe()
+		c.Handset.Published = false
+	}
+	c.completeLogOn()
+}
+
+// renewWithin has the client renew halfway through the shortest lifetime that it is given.
+func (c *Client) renewWithin(lifetime time.Duration) {
+	if renewal := &c.Handset.Renewal; lifetime > 0 && (renewal.due.IsZero() || renewal.due.After(c.now.Add(lifetime/2))) {
+		c.start(renewal, lifetime/2)
+	}
+}
 
 // logOnAnswered takes the outcome of one of those requests. It tries again after a
 // failure that may pass.
-func (c *Client) logOnAnswered(r *request, cause flows.Cause) {
+func (c *Client) logOnAnswered(r *request, in *input, cause flows.Cause) {
 	h := &c.Handset
 	at := h.subscriptionOn(r.Leg)
 	switch {
 	case !h.On || r.Table != flows.TableSettingsRequest && at < 0:
 	case !cause.Refuses():
+		c.renewWithin(lifetime(in))
 		if h.Published = true; at < 0 {
 			c.completeLogOn()
 		}

@@ -174,7 +174,7 @@ func (role *clientRole) answered(r *request, in *input, cause flows.Cause) {
 		c.granted(r)
 	}
 	c.emit(completed)
-	c.logOnAnswered(r, cause)
+	c.logOnAnswered(r, in, cause)
 }
 
 // granted applies what a request has achieved.

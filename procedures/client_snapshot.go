@@ -18,7 +18,7 @@ func (c *Client) Restore(snapshot []byte) error {
 	}
 	before := *c
 	c.engineState, c.clientState = newEngineState(), saved.clientState
-	c.timers.bind(&c.Handset.Retry, (*clientRole)(c), 0, 0)
+	c.bindHandset()
 	var all owners
 	all.add((*clientRole)(c))
 	adoptAll(&all, c.Live, func(call *clientCall) { call.c = c })

@@ -238,6 +238,8 @@ type MatchesChanged struct{ Call flows.CallID }
 type LoggedOn struct {
 	User   flows.UserID
 	Groups []flows.GroupID
+	// ClientID, if it is known, goes with an affiliation at a peer.
+	ClientID flows.ClientID
 }
 
 // LoggedOff tells a Server or an AliasServer that User is gone. The first ends

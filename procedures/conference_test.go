@@ -104,3 +104,13 @@ func TestAnAdHocCallIsRejoinedByItsSessionAlone(t *testing.T) {
 	assert.Equal(t, "403", w.say(flows.Client(dave), &flows.GroupCallRejoinRequest{Member: dave, SDPOffer: benchOffer}, session)[:3])
 	assert.Equal(t, "200", w.say(flows.Client(carol), &flows.GroupCallRejoinRequest{Member: carol, SDPOffer: benchOffer}, session))
 }
+
+func TestAPeersRefusalOfAConferenceIsPassedBack(t *testing.T) {
+	w := newWorld(t, yardAtPeer(setup{}))
+	host := w.addHost()
+	host.PutGroup(yardWith(procedures.GroupPolicy{Deny: procedures.RightConferenceState})[0])
+	require.NoError(t, host.SetAffiliated(t.Context(), yard, alice, true))
+	w.do(alice, callYard)
+	assert.Equal(t, "403/138", w.observe(alice, w.sessionOf(alice)))
+	w.hangUpAll()
+}

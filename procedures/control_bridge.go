@@ -37,7 +37,19 @@ func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefus
 	} else {
 		wait = c.Timers.outlasting(wait, callControlHops+1)
 	}
-	b.down, _ = c.invite(b, invitation{to, in.message.Call, c.build(t, &in.Set), in.urgency(), wait, in.passedDetails()}, &in.Set)
+	details := in.passedDetails()
+	details.Relayed = to.Role == flows.RoleClient && in.class.family != oneToOneCall
+	down, m := c.invite(b, invitation{to, in.message.Call, c.build(t, &in.Set), in.urgency(), wait, details}, &in.Set)
+	b.down = down
+	copyPriority(m, in)
+}
+
+// copyPriority passes a request's Resource-Priority on (TS 24.379 10.1.1.3.1.1 step 8,
+// 6.3.2.2.10). A client's urgent request gets ours (6.3.2.1.8).
+func copyPriority(m *flows.Message, in *input) {
+	if in.urgency() == Normal || !in.fromClient() {
+		m.ResourcePriority = cmp.Or(in.message.ResourcePriority, m.ResourcePriority)
+	}
 }
 
 func (b *bridge) id() serial { return b.Serial }
@@ -69,7 +81,9 @@ func (b *bridge) accepted(_ *leg, in *input) {
 	}
 	b.up.fill(&in.Set)
 	refused := b.warnOfRefusedAlert(b.up, in)
-	b.up.accept(&in.Set, in.message.Cause, flows.Relay{})
+	if m := b.up.accept(&in.Set, in.message.Cause, flows.Relay{}); m != nil && !b.down.toClient() {
+		annotate(m, flows.Details{Relayed: true})
+	}
 	if refused {
 		b.up.notifyAlertRefused(b.up.Member)
 	}
@@ -153,7 +167,9 @@ func (b *bridge) passRequest(l *leg, in *input) {
 	if details.SDP = in.SDPOffer; t == mediaUpdate {
 		in.Member = ""
 	}
-	to.update(t, &in.Set, in.urgency(), details).Defects = in.message.Defects
+	m := to.update(t, &in.Set, in.urgency(), details)
+	m.Defects = in.message.Defects
+	copyPriority(m, in)
 }
 
 // screen checks a request before we pass it on. For a client's, the next server

@@ -44,6 +44,7 @@ func TestAnAlertTakesItsLocationReportAlongUnlessThatIsPrivate(t *testing.T) {
 		"forwarded group call":   {procedures.CallGroup{Alias: driver, CallOptions: withAlert}},
 		"private call":           {procedures.CallPrivate{To: bob, CallOptions: withAlert}},
 		"forwarded private call": {procedures.CallPrivate{Alias: driver, CallOptions: withAlert}},
+		"ad hoc call":            {procedures.CallAdHoc{Users: users{bob}}},
 		"group upgrade":          {callYard, upgrade},
 		"private upgrade":        {callBob, upgrade},
 	} {
@@ -54,13 +55,14 @@ func TestAnAlertTakesItsLocationReportAlongUnlessThatIsPrivate(t *testing.T) {
 			if len(commands) > 1 {
 				w.do(alice, commands[0])
 			}
-			w.doWith(alice, commands[len(commands)-1], func(d *flows.Details) { d.LocationReport = servingCell })
+			w.doWith(alice, commands[len(commands)-1], func(d *flows.Details) { d.Location, d.LocationReport = bern, servingCell })
 			got := w.detailsTo(bob)
 			assert.Equal(t, want, got.LocationReport, name)
+			assert.True(t, want != "" || got.Location.IsZero(), name)
 			if alerts := flowsTo[*flows.EmergencyAlertRequest](w, flows.Client(bob)); len(alerts) > 0 {
 				got.Organization = alerts[0].Organization
 			}
-			assert.Equal(t, flows.Organization("Rail"), got.Organization, name)
+			assert.Equal(t, name != "ad hoc call", got.Organization == "Rail", name)
 		}
 	}
 }

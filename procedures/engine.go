@@ -27,6 +27,7 @@ type engine struct {
 	Settings
 	idPrefix string
 	answers  media.AnswerChecker
+	unsaved  []unsaved
 	// answerMode, unless nil, gives the setting of a user who is to be invited.
 	answerMode func(flows.UserID) flows.CommencementMode
 
@@ -84,7 +85,10 @@ func idPrefix(p flows.Party) string {
 func (e *engine) begin(ctx context.Context, now time.Time) { e.ctx, e.now = ctx, now }
 
 func (e *engine) finish() Output {
-	e.ctx = nil
+	for _, each := range e.unsaved {
+		each.Message = e.out.Messages[each.at]
+	}
+	e.ctx, e.unsaved = nil, nil
 	return Output{handOver(&e.out.Messages), handOver(&e.out.Events)}
 }
 

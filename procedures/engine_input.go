@@ -134,6 +134,9 @@ func (e *engine) handle(m flows.Message, r role) {
 		return
 	}
 	if l != nil && l.State == established {
+		if l.repeatsAfter(in) {
+			return
+		}
 		l.noteSessionTimer(in)
 		l.noteAnswer(in)
 	}

@@ -36,6 +36,7 @@ type leg struct {
 	// unanswered request would set. While the leg is established, Timer serves it.
 	Session  sessionTimer `json:"session,omitzero"`
 	Proposed sessionTimer `json:"proposed,omitzero"`
+	Repeat   *repeatable  `json:"repeat,omitempty"`
 	// Sent and Received are the sequence numbers of the latest updates.
 	Sent     uint32 `json:"sent,omitempty"`
 	Received uint32 `json:"received,omitempty"`
@@ -148,12 +149,16 @@ func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *f
 func (e *engine) adoptLeg(l *leg, owner legOwner) {
 	l.e, l.owner = e, owner
 	e.addLeg(l)
-	e.timers.bind(&l.Timer, l, l.Serial, 0)
+	if e.timers.bind(&l.Timer, l, l.Serial, 0); l.Repeat != nil {
+		l.Repeat.adopt(l)
+	}
 }
 
 // drop forgets a leg that has ended.
 func (l *leg) drop() {
-	l.e.timers.stop(&l.Timer)
+	if l.e.timers.stop(&l.Timer); l.Repeat != nil {
+		l.e.timers.stop(&l.Repeat.Timer)
+	}
 	l.e.removeLeg(l)
 	l.e.remember(l.route)
 }
@@ -196,6 +201,8 @@ func (l *leg) pass(t flows.Table, in *input) bool {
 	if accepts {
 		l.Local = cmp.Or(in.SDPAnswer, l.Local)
 		l.settleSessionTimer(annotate(&m, flows.Details{SDP: in.SDPAnswer}))
+	} else if in.refuses() {
+		annotate(&m, flows.Details{Alert: in.details.Alert, Emergency: in.details.Emergency})
 	}
 	l.e.out.Messages = append(l.e.out.Messages, m)
 	return true
@@ -214,6 +221,7 @@ func (l *leg) update(t flows.Table, s *elements.Set, urgency Urgency, d flows.De
 	if c := classes[t]; urgency == Normal && (c.cancels != Normal || c.family == oneToOneCall) {
 		m.ResourcePriority = cmp.Or(m.ResourcePriority, "mcpttp.0") // TS 24.379 6.3.3.1.6 step 4a
 	}
+	l.keepForRepeat()
 	return m
 }
 
@@ -223,10 +231,10 @@ func (l *leg) nextSequence() uint32 {
 }
 
 // accept answers an offered leg with the response made of s, which the caller
-// has filled from the leg.
-func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) {
+// has filled from the leg. It returns nil if the leg is not offered.
+func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) *flows.Message {
 	if !l.step(onAccept) {
-		return
+		return nil
 	}
 	l.e.timers.stop(&l.Timer)
 	l.Local = s.SDPAnswer
@@ -238,6 +246,7 @@ func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) {
 		m.Sequence = l.nextSequence()
 	}
 	l.settleSessionTimer(m)
+	return m
 }
 
 // refuse ends an offered leg.

@@ -94,3 +94,8 @@ func (l *leg) sessionDue() {
 	l.Session.Tries++
 	l.runSessionTimer(l.Session)
 }
+
+// lifetime is how long a subscription or a publication lasts, or zero if it does not run out.
+func lifetime(in *input) time.Duration {
+	return time.Duration(in.message.SessionTimer.Seconds) * time.Second
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/procedures"
 )
 
@@ -118,9 +119,11 @@ func TestAnOfferThatTheOtherPartyCannotTakeLeavesTheCallAsItWas(t *testing.T) {
 	_, status = w.offer(alice, speechAt(4020, 97))
 	assert.Equal(t, "491", status)
 	w.wait(5 * time.Second)
-	assert.Equal(t, "488", code(w.sent[len(w.sent)-1].Cause), "nor does silence end it")
+	assert.Len(t, flowsTo[*flows.MediaUpdateResponse](w, flows.Client(alice)), 3, "silence is a refusal too")
 	w.letGo()
 	w.requireCall(alice, bob)
+	connected := eventsOf[procedures.MediaToConnect](w, flows.Client(bob))
+	assert.Equal(t, media.Revise(connected[0].Remote, connected[len(connected)-1].Remote), connected[0].Remote, "a late acceptance is undone")
 }
 
 func TestAnInvalidOfferIsRefused(t *testing.T) {
@@ -131,4 +134,24 @@ func TestAnInvalidOfferIsRefused(t *testing.T) {
 		assert.True(t, slices.ContainsFunc(w.sent, func(m flows.Message) bool { return m.To.User() == bob && m.Cause.Refuses() }), name)
 		assert.Empty(t, flowsTo[*flows.MediaUpdateRequest](w, flows.Client(alice)), name)
 	}
+}
+
+func TestWithoutAnAnchorAMemberKeepsTheInitiatorsAddress(t *testing.T) {
+	for _, call := range []procedures.Command{callYard, procedures.CallGroup{Alias: driver}} {
+		w := newWorld(t, setup{Groups: plainYard(), Holders: holders{driver: {bob}}, Client: func(c *procedures.ClientConfig) {
+			c.Media.Address = netip.MustParseAddr("192.0.2.55")
+		}})
+		w.do(alice, call)
+		answer, _ := w.offer(bob, speechAt(5000, 97, "sendonly"))
+		assert.Contains(t, answer, "c=IN IP4 192.0.2.55")
+	}
+}
+
+func TestAnAnswerWithNoCommonCodecIsNotPassedOn(t *testing.T) {
+	w := newWorld(t, setup{Server: serverCodecs("AMR-WB", "PCMU")})
+	w.do(alice, callBob)
+	w.hold = func(m flows.Message) bool { return m.To == flows.Client(bob) }
+	w.offer(alice, speechAt(4000, 0))
+	w.inject(flows.Message{From: flows.Client(bob), To: callControl, Leg: w.held[0].Leg, Flow: &flows.MediaUpdateResponse{SDPAnswer: speechAt(5000, 97), Result: flows.Success}})
+	assert.Equal(t, "488", w.refusalTo(flows.Client(alice)))
 }

@@ -137,7 +137,7 @@ func (s *Server) do(command Command) error {
 	case HoldersChanged:
 		s.reviewHolders(c.Alias.Canonical())
 	case LoggedOn:
-		return s.logOn(c.User.Canonical(), c.Groups)
+		return s.logOn(c.User.Canonical(), c.ClientID, c.Groups)
 	case LoggedOff:
 		s.logOff(c.User.Canonical())
 	default:

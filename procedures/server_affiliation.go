@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -35,7 +36,7 @@ func (s *Server) affiliate(in *input) {
 }
 
 // logOn makes a user's implicit affiliations (TS 24.379 9.2.2.2.15).
-func (s *Server) logOn(user flows.UserID, groups []flows.GroupID) error {
+func (s *Server) logOn(user flows.UserID, client flows.ClientID, groups []flows.GroupID) error {
 	if err := user.Validate(); err != nil {
 		return invalid(err)
 	}
@@ -44,6 +45,7 @@ func (s *Server) logOn(user flows.UserID, groups []flows.GroupID) error {
 		case cause.Refuses():
 		case g.Host != "":
 			s.notePeerGroup(user, id)
+			s.served[user].ClientID = cmp.Or(client, s.served[user].ClientID)
 			s.affiliateAtPeer(&g, user, flows.Affiliate)
 		case g.Members.users.has(user) && !g.Disabled:
 			s.changeAffiliation(id, user, true)
@@ -115,6 +117,20 @@ func (s *Server) affiliatedGroups(user flows.UserID) (groups []flows.GroupID, ca
 	return slices.Compact(groups), cause
 }
 
+// confirmedGroups is affiliatedGroups, less those of a peer that has yet to confirm
+// them (TS 24.379 9.2.2.2.7). It has the server ask.
+func (s *Server) confirmedGroups(user flows.UserID) ([]flows.GroupID, flows.Cause) {
+	groups, cause := s.affiliatedGroups(user)
+	return slices.DeleteFunc(groups, func(id flows.GroupID) bool {
+		unconfirmed := !s.settingsOf(user).Groups[id] && s.isPeerGroup(id)
+		if unconfirmed {
+			s.servedUser(user)
+			s.peerGroups.set(user, id, true)
+		}
+		return unconfirmed
+	}), cause
+}
+
 // noteAffiliation keeps an affiliation that Affiliations cannot list.
 func (s *Server) noteAffiliation(user flows.UserID, group flows.GroupID, affiliated bool) {
 	u := s.servedUser(user)
@@ -135,7 +151,7 @@ func (s *Server) notePeerGroup(user flows.UserID, group flows.GroupID) {
 // peerAnswered takes a peer's answer to a change of affiliation (TS 24.379 9.2.2.2.6).
 func (s *Server) peerAnswered(j *standalone, cause flows.Cause) {
 	wanted := j.Affiliation == flows.Affiliate
-	if s.served[j.User] != nil && (wanted || !cause.Refuses()) {
+	if s.served[j.User] != nil {
 		s.noteAffiliation(j.User, j.Target.Group, wanted && !cause.Refuses())
 	}
 	if sub := s.affiliationsAtPeers[j.User][j.Target.Group]; sub != nil && sub.Over && wanted && !cause.Refuses() {

@@ -63,6 +63,9 @@ func (c *groupCall) grant(p *participant, l *leg, in *input, set *elements.Set, 
 		l.grant(in, set, warned(w))
 		return
 	}
+	if !c.s.anchors() && p != c.initiator() && (l.Outgoing || l.Relay) {
+		o.Within = c.Request.Offer // The invitation had those addresses.
+	}
 	set.SDPAnswer = c.answerOffer(in.SDPOffer, o)
 	l.grant(in, set, warned(w))
 	c.s.emit(MediaToConnect{c.ID, p.User, c.shownAlias(p), set.SDPAnswer, in.SDPOffer})

@@ -44,7 +44,7 @@ func (c *privateCall) absorbs(l *leg, offer flows.SDP) bool {
 	return sameMedia(offer, l.Remote)
 }
 
-func (c *privateCall) offerAnswered(cause flows.Cause) {
+func (c *privateCall) offerAnswered(cause flows.Cause, late bool) {
 	offered, l := c.Offered, c.callees[0]
 	if c.Offered = nil; offered.FromCaller {
 		l = c.caller
@@ -56,8 +56,11 @@ func (c *privateCall) offerAnswered(cause flows.Cause) {
 		other.abort(because(reasonNoSuchCall))
 	case cause.Refuses() || err != nil:
 		// The other party's status might end this party's dialog (RFC 3261 14.1).
-		if other.Offering = ""; cause.Status != statusRequestPending {
+		if cause.Status != statusRequestPending {
 			cause = causeNoMedia
+		}
+		if late { // It may yet be accepted, and must then be undone.
+			other.offerMedia(other.Local, c.Urgency)
 		}
 		c.s.deny(l.route, flows.TableMediaUpdateResponse, &elements.Set{}, cause).Call = c.ID
 	default:

@@ -63,7 +63,7 @@ func (c *privateCall) reachAlias() {
 // answered takes the holders of the called alias, or the answer to an offer.
 func (c *privateCall) answered(r *request, in *input, cause flows.Cause) {
 	if c.query = nil; r.Table == mediaUpdate {
-		c.offerAnswered(cause)
+		c.offerAnswered(cause, in == nil)
 		return
 	}
 	holders, cause := c.s.holdersIn(in, cause)

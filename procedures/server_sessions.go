@@ -60,7 +60,7 @@ func (s *Server) findSession(in *input, a *admission) flows.Cause {
 		in.message.Flow = elements.Build(in.table, flows.Extended, &in.Set)
 	case named != Target{} && in.urgent():
 		in.details.Session = ""
-	case named.Group == "" || !s.isPeerGroup(named.Group):
+	case !s.isPeerGroup(named.Group):
 		return flows.WarningNoSuchGroupCall.Cause()
 	}
 	return flows.Cause{}

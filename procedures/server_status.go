@@ -78,8 +78,9 @@ type statusSubscription struct {
 	Due  bool `json:"due,omitempty"`
 	Last bool `json:"last,omitempty"`
 	Held bool `json:"held,omitempty"`
-	// Retry runs while the status cannot be read.
-	Retry timer `json:"retry,omitzero"`
+	// Retry runs while the status cannot be read, and Expiry if the subscriber set a time.
+	Retry  timer `json:"retry,omitzero"`
+	Expiry timer `json:"expiry,omitzero"`
 
 	s       *Server
 	isStale bool
@@ -103,6 +104,7 @@ func (s *Server) adoptStatusSubscription(sub *statusSubscription) {
 		s.subscriptionsShowing.add(a, sub)
 	}
 	s.timers.bind(&sub.Retry, sub, sub.Serial, 0)
+	s.timers.bind(&sub.Expiry, sub, sub.Serial, 1)
 }
 
 // subscribeToStatus starts, renews or ends a subscription.
@@ -115,6 +117,7 @@ func (s *Server) subscribeToStatus(in *input) {
 		s.refuse(in, cause)
 	case sub != nil:
 		s.grant(in.route, in.table, &in.Set)
+		s.start(&sub.Expiry, lifetime(in))
 		sub.renew(in.Subscription)
 	case in.message.Sequence > 0:
 		s.refuse(in, causeNoSuchLeg)
@@ -139,7 +142,8 @@ func (s *Server) newStatusSubscription(in *input) {
 		earlier[0].terminate(reasonReplaced)
 	}
 	sub.Serial = s.nextSerial()
-	if s.adoptStatusSubscription(sub); controller != (flows.Party{}) {
+	s.adoptStatusSubscription(sub)
+	if s.start(&sub.Expiry, lifetime(in)); controller != (flows.Party{}) {
 		s.passSubscription(sub, controller, in.Subscription)
 		return
 	}
@@ -216,7 +220,12 @@ func (sub *statusSubscription) markStale() {
 	}
 }
 
-func (sub *statusSubscription) expire(*timer) { sub.markStale() }
+func (sub *statusSubscription) expire(t *timer) {
+	if t == &sub.Expiry {
+		sub.renew(flows.SubscribeOnce)
+	}
+	sub.markStale()
+}
 
 // notifyChanges ends each input. A status that waits for another server's answer
 // is told once that has come.
@@ -273,7 +282,7 @@ func (sub *statusSubscription) read() (n *flows.StatusNotification, cause flows.
 			n.Groups = []flows.GroupID{sub.Target.Group}
 		}
 	default:
-		n.Groups, cause = s.affiliatedGroups(sub.User)
+		n.Groups, cause = s.confirmedGroups(sub.User)
 		if !sub.Last {
 			s.subscribeAtPeers(sub.User)
 		}
@@ -323,7 +332,7 @@ func (sub *statusSubscription) end() {
 	delete(s.statusSubscriptions, sub.route)
 	s.subscriptionsTo.remove(sub.key(), sub)
 	s.subscriptionsBy.remove(sub.Subscriber, sub)
-	s.timers.stop(&sub.Retry)
+	s.timers.stop(&sub.Retry, &sub.Expiry)
 	s.remember(sub.route)
 	sub.show(nil)
 	s.atPeers[sub.Upstream].end()

@@ -17,7 +17,7 @@ func (s *Server) checkConference(in *input, user *User, sub *statusSubscription)
 	c, ours := s.calls[sub.Call].(*groupCall)
 	session, atPeer := s.peerSession(in.route.Peer.User(), sub.Call)
 	switch {
-	case !ours && !(atPeer && s.isBridged(user.ID, sub.Call)):
+	case !ours && (!atPeer || !s.isBridged(user.ID, sub.Call)):
 		return controller, flows.WarningNoSuchGroupCall.Cause()
 	case user.Deny.Has(RightConferenceState):
 		return controller, flows.WarningConferenceEventsNotAllowed.Cause()

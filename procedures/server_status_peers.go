@@ -24,6 +24,8 @@ type peerSubscription struct {
 	// has refused or ended it.
 	Accepted bool `json:"accepted,omitempty"`
 	Over     bool `json:"over,omitempty"`
+	// Retry runs until one that is over is worth making anew (RFC 6665 4.1.3).
+	Retry timer `json:"retry,omitzero"`
 
 	s *Server
 }
@@ -32,7 +34,7 @@ func (sub *peerSubscription) id() serial { return sub.Serial }
 
 func (s *Server) adoptPeerSubscription(sub *peerSubscription) {
 	sub.s, s.atPeers[sub.route] = s, sub
-	if sub.Topic != flows.TopicAffiliations {
+	if s.timers.bind(&sub.Retry, sub, sub.Serial, 0); sub.Topic != flows.TopicAffiliations {
 		return
 	}
 	if s.affiliationsAtPeers[sub.User] == nil {
@@ -87,6 +89,9 @@ func (sub *peerSubscription) answered(_ *request, in *input, cause flows.Cause) 
 	if in == nil { // It may yet be granted.
 		sub.renew(flows.SubscribeOnce)
 	}
+	if cause.Status != flows.StatusForbidden {
+		sub.s.start(&sub.Retry, sub.s.Timers.Refresh)
+	}
 	if sub.Over = true; served != nil && !sub.Accepted {
 		sub.s.deny(served.route, flows.TableRejection, &elements.Set{}, cause)
 		served.end()
@@ -108,7 +113,9 @@ func (sub *peerSubscription) notified(in *input) {
 		s.discard(in, ErrUnexpected)
 		return
 	}
-	sub.Received, sub.Over = sequence, in.Subscription == flows.SubscribeOnce
+	if sub.Received, sub.Over = sequence, in.Subscription == flows.SubscribeOnce; sub.Over {
+		s.start(&sub.Retry, s.Timers.Refresh)
+	}
 	switch served := s.statusSubscriptions[sub.Downstream]; {
 	case served != nil:
 		sub.accept(served)
@@ -120,6 +127,11 @@ func (sub *peerSubscription) notified(in *input) {
 	case in.message.Cause.Reason == "": // With one, it has no status.
 		s.noteAffiliation(sub.User, sub.Group, slices.Contains(in.Groups, sub.Group))
 	}
+}
+
+func (sub *peerSubscription) expire(*timer) {
+	sub.end()
+	sub.s.statusChanged(affiliationsOf(sub.User))
 }
 
 func (sub *peerSubscription) end() {
@@ -134,6 +146,7 @@ func (sub *peerSubscription) end() {
 		sub.renew(flows.SubscribeOnce)
 	}
 	delete(s.atPeers, sub.route)
+	s.timers.stop(&sub.Retry)
 	s.remember(sub.route)
 	if groups := s.affiliationsAtPeers[sub.User]; groups[sub.Group] == sub {
 		if delete(groups, sub.Group); len(groups) == 0 {

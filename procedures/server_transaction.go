@@ -115,7 +115,7 @@ func (t *transaction) passBack(in *input, cause flows.Cause) {
 		}
 		t.s.deny(t.Origin, classes[t.Request.Table].response, t.Request.elements(), cause)
 	default:
-		verdict := flows.Details{Emergency: cmp.Or(t.Request.EmergencyStands, in.details.Emergency)}
+		verdict := flows.Details{Emergency: cmp.Or(t.Request.EmergencyStands, in.details.Emergency), Alert: in.details.Alert}
 		verdict.Relayed = in.route.Peer.Role == flows.RoleServer && t.Request.Table != flows.TableAffiliationRequest
 		annotate(t.s.send(t.Origin, in.table, &in.Set), verdict).Cause = cause
 	}

@@ -130,7 +130,8 @@ func TestAliasesAreNotifiedWhateverChangesThem(t *testing.T) {
 
 func TestWhoMaySubscribeToAStatus(t *testing.T) {
 	const stranger flows.UserID = "sip:stranger@example.org"
-	w := newWorld(t, setup{Users: denied(dave, procedures.RightQueryAliases), Groups: plainYard(), Server: peerWest})
+	elsewhere := procedures.Group{ID: "sip:border@example.org", Host: west, Members: procedures.NewMembers(bob)}
+	w, parts := failingWorld(t, setup{Users: denied(dave, procedures.RightQueryAliases), Groups: append(plainYard(), elsewhere), Server: peerWest})
 	assert.Equal(t, "403", w.subscribe(alice, flows.TopicAffiliations, bob))
 	assert.Equal(t, "403", w.subscribe(alice, flows.TopicSettings, bob))
 	assert.Equal(t, "403", w.subscribe(dave, flows.TopicAliases, bob))
@@ -144,11 +145,18 @@ func TestWhoMaySubscribeToAStatus(t *testing.T) {
 	assert.Equal(t, "403", w.say(flows.Server("sip:east@example.org"), of(bob, yard), flows.Details{}))
 	assert.Equal(t, "403/116", w.say(flows.Server(west), of(dave, yard), flows.Details{}))
 	assert.Equal(t, "403/116", w.say(flows.Server(west), of(bob, depot), flows.Details{}))
+	assert.Equal(t, "403/116", w.say(flows.Server(west), of(bob, elsewhere.ID), flows.Details{}))
 	assert.Zero(t, w.server.Stats().Subscriptions)
 
 	assert.Equal(t, "200", w.say(flows.Server(west), of(bob, yard), flows.Details{}))
 	assert.Equal(t, []flows.GroupID{yard}, only(w, flowsTo[*flows.StatusNotification](w, flows.Server(west))).Groups)
 	assert.Equal(t, "200", w.subscribe(dave, flows.TopicAliases, ""))
+
+	w.forget()
+	w.inject(flows.Message{From: flows.Client(bob), To: callControl, Leg: "gone", Sequence: 2, Flow: of(bob, "")})
+	assert.Equal(t, "481", w.refusalTo(flows.Client(bob)))
+	parts.groups.on = true
+	assert.Equal(t, "500/114", w.say(flows.Server(west), of(bob, yard), flows.Details{}))
 }
 
 func peerWest(c *procedures.ServerConfig) { c.Peers = []flows.ServerID{west} }
@@ -157,6 +165,8 @@ func TestNobodyPublishesForAnother(t *testing.T) {
 	w := newWorld(t, setup{Groups: plainYard()})
 	assert.Equal(t, "403", w.say(flows.Client(alice), &flows.StatusPublication{Requester: bob, Topic: flows.TopicAffiliations}, flows.Details{}))
 	assert.Equal(t, "403", w.say(flows.Client(alice), &flows.SettingsRequest{Requester: bob, LogOff: true}, flows.Details{}))
+	assert.Equal(t, "404/141", w.say(flows.Client(wes), &flows.StatusPublication{Requester: wes, Topic: flows.TopicAffiliations}, flows.Details{}))
+	assert.Equal(t, "404/141", w.say(flows.Client(wes), &flows.SettingsRequest{Requester: wes}, flows.Details{}))
 	assert.Len(t, must(w.directory.Affiliated(t.Context(), yard))(t), 3)
 }
 
@@ -182,14 +192,26 @@ func TestASubscriberThatRestartsLeavesBoundedState(t *testing.T) {
 
 func TestAnAffiliationAtAPeerIsFollowed(t *testing.T) {
 	w := newWorld(t, yardAtPeer(setup{}))
-	w.addHost()
+	host := w.addHost()
+	require.NoError(t, w.directory.SetAffiliated(t.Context(), yard, alice, true))
 	w.subscribe(alice, flows.TopicAffiliations, "")
+	assert.Empty(t, w.status(alice, flows.TopicAffiliations).Groups, "only the peer's word counts")
 	w.do(alice, procedures.Affiliate{Group: yard})
 	assert.Equal(t, []flows.GroupID{yard}, w.status(alice, flows.TopicAffiliations).Groups)
 	w.command(flows.Server(west), procedures.LoggedOff{User: alice})
 	assert.Empty(t, w.status(alice, flows.TopicAffiliations).Groups, "the peer has ended it")
+	earlier := w.sent[slices.IndexFunc(w.sent, func(m flows.Message) bool { return m.From == flows.Server(west) && m.Sequence == 1 })]
+	w.inject(earlier)
+	assert.Empty(t, w.status(alice, flows.TopicAffiliations).Groups, "an earlier notification comes again")
+
+	earlier.Sequence, earlier.Cause.Reason = 9, "deactivated"
+	earlier.Flow = &flows.StatusNotification{Topic: flows.TopicAffiliations, Subscription: flows.SubscribeOnce}
+	w.inject(earlier)
+	require.NoError(t, host.SetAffiliated(t.Context(), yard, alice, true))
+	w.wait(time.Minute)
+	assert.Equal(t, []flows.GroupID{yard}, w.status(alice, flows.TopicAffiliations).Groups, "it subscribes anew")
 	w.command(callControl, procedures.LoggedOff{User: alice})
-	w.requireNothingLeft()
+	assert.Zero(t, w.server.Stats().Subscriptions)
 }
 
 func TestASilentPeerDoesNotHoldUpTheStatus(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/procedures"
@@ -74,4 +75,31 @@ func TestAClientCannotInviteAsAControllingServer(t *testing.T) {
 	f := &flows.EmergencyGroupCallRequest{Caller: alice, Group: depot, Emergency: true, SDPOffer: benchOffer}
 	assert.Equal(t, "404/113", w.say(flows.Client(alice), f, flows.Details{Addressee: bob}))
 	assert.Empty(t, w.invited())
+}
+
+func TestOurUserIsHeldToTheirRightsInAPeersAdHocCall(t *testing.T) {
+	for deny, passed := range map[procedures.Rights]int{0: 1, procedures.RightModifyAdHocCall: 0} {
+		w := newWorld(t, setup{Server: peerWest, Users: denied(alice, deny), Ringing: users{alice}})
+		w.say(flows.Server(west), &flows.AdHocGroupCallRequestBetweenServers{Caller: wes, Group: depot, Users: users{alice}, SDPOffer: benchOffer}, flows.Details{Addressee: alice})
+		w.do(alice, procedures.Answer{As: driver})
+		assert.Empty(t, only(w, flowsTo[*flows.AdHocGroupCallResponseBetweenServers](w, flows.Server(west))).MemberAlias, "she does not hold it")
+		w.do(alice, procedures.ModifyParticipants{Add: users{bob}})
+		assert.Len(t, flowsTo[*flows.ModifyAdHocGroupCallParticipantsRequest](w, flows.Server(west)), passed)
+	}
+}
+
+func TestOnlyAnAdHocCallIsModified(t *testing.T) {
+	w := newWorld(t, setup{Groups: plainYard()})
+	w.do(alice, callYard)
+	w.inject(w.within(alice, &flows.ModifyAdHocGroupCallParticipantsRequest{Requester: alice, Group: yard, Add: users{dave}}))
+	assert.Equal(t, "403/190", w.refusalTo(flows.Client(alice)))
+}
+
+func TestAnOfferInAPeersCallNeedsNoProfile(t *testing.T) {
+	w, parts := failingWorld(t, yardAtPeer(setup{}))
+	require.NoError(t, w.addHost().SetAffiliated(t.Context(), yard, alice, true))
+	w.do(alice, callYard)
+	usersDown(parts)
+	_, status := w.offer(alice, speechAt(4010, 97))
+	assert.Equal(t, "200", status)
 }

@@ -204,7 +204,7 @@ func TestDecodeReportsAGroupsDynamicData(t *testing.T) {
 <tuple id="sip:ines@example.org"><status/><g:functionalAlias functionalAliasID="sip:pilot@example.org"/></tuple>
 <g:groupStatus ModifiedBy="sip:ines@example.org">emergency</g:groupStatus></presence>`
 	var got struct{ Presence json.RawMessage }
-	require.NoError(t, json.Unmarshal([]byte(succeed(t, body, "decode", "-")), &got))
+	require.NoError(t, json.Unmarshal([]byte(succeed(t, body, "decode", "--json", "-")), &got))
 	assert.JSONEq(t, `{"entity": "sip:yard@example.org", "group_status": [{"state": "emergency", "modified_by": "sip:ines@example.org"}],
 		"tuples": [{"id": "sip:ines@example.org", "aliases": [{"alias": "sip:pilot@example.org"}]}]}`, string(got.Presence))
 }

@@ -21,7 +21,7 @@ type authoriser struct {
 
 	mu sync.Mutex
 	// identities has the identity that each user is bound to, and bound the reverse.
-	// A user who has logged off has an empty one.
+	// A user who has withdrawn their settings has an empty one.
 	identities map[flows.UserID]flows.Address
 	bound      map[flows.Address]flows.UserID
 }
@@ -82,4 +82,20 @@ func (a *authoriser) bind(user flows.UserID, identity flows.Address) {
 	if a.identities[user] = identity; identity != "" {
 		a.bound[identity] = user
 	}
+}
+
+// unbind forgets a user who is no longer registered.
+func (a *authoriser) unbind(user flows.UserID) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	delete(a.bound, a.identities[user])
+	delete(a.identities, user)
+}
+
+// boundTo is the identity that a user is bound to, and known is false if they have never been.
+func (a *authoriser) boundTo(user flows.UserID) (identity flows.Address, known bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	identity, known = a.identities[user]
+	return identity, known
 }

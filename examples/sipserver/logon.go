@@ -4,45 +4,64 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
+	"github.com/mcptt/mcptt/internal/elements"
 	"github.com/mcptt/mcptt/procedures"
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
 
 // admitClient serves a client's REGISTER, and says whose any other request is.
 func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, source sipgoadapter.Hop) sipgoadapter.Admission {
-	user, authorises := g.authoriser.userOf(identity), false
-	verdict := sipgoadapter.Admission{Sender: flows.Client(flows.UserID(identity))}
-	if request.Method == methodRegister || publishesSettings(request) {
-		owner, cause := g.tokenOwner(identity, request)
-		if cause.Refuses() {
-			return g.refusal(verdict, cause)
+	verdict, user := sipgoadapter.Admission{Sender: flows.Client(flows.UserID(identity))}, g.authoriser.userOf(identity)
+	if request.Method != methodRegister && !publishesSettings(request) {
+		bound, known := g.authoriser.boundTo(user)
+		if user == "" || known && bound == "" && !isUrgent(request) { // TS 24.379 7.3.5 step 4
+			return g.refusal(verdict, flows.WarningUserUnknown.Cause())
 		}
-		user, authorises = cmp.Or(owner, user), owner != "" || request.Method != methodRegister
+		return sipgoadapter.Admission{Sender: flows.Client(user)}
 	}
-	fresh := false
+	given, owner, cause := g.tokenOwner(identity, request)
+	user = cmp.Or(owner, user)
+	logsOn := user != "" && g.authoriser.identityOf(user) != identity
 	switch {
-	case request.Method != methodRegister && user == "":
-		return g.refusal(verdict, flows.WarningUserUnknown.Cause())
-	case request.Method != methodRegister:
-		verdict.Sender = flows.Client(user)
-	case user == "" && len(g.authoriser.owners) == 0: // No token could follow.
+	case cause.Refuses():
+		return g.refusal(verdict, cause)
+	case request.Method == methodRegister && user == "" && len(g.authoriser.owners) == 0: // No token could follow.
 		return g.refusal(verdict, flows.Cause{Status: flows.StatusForbidden})
-	default:
+	case request.Method == methodRegister:
 		var change registrationChange
 		if verdict.Status, verdict.Headers, change = g.registrar.register(identity, request, source); change == deregistered {
 			verdict.Commands = g.logOff(identity)
 		}
-		fresh, authorises = change == registered, authorises && change == refreshed
+		logsOn = user != "" && change == registered || logsOn && owner != "" && change == refreshed
+	case user == "":
+		return g.refusal(verdict, flows.WarningUserUnknown.Cause())
+	case logsOn && request.Get("SIP-If-Match") != "": // It has no publication, and a 412 must change nothing.
+		return g.refusal(verdict, flows.Cause{Status: statusConditionFailed})
+	default:
+		verdict.Sender = flows.Client(user)
 	}
-	if user != "" && (fresh || authorises && g.authoriser.identityOf(user) != identity) {
-		verdict.Commands = g.logOn(user, identity)
+	if logsOn {
+		verdict.Commands = g.logOn(user, identity, given.ClientID)
 	}
 	return verdict
+}
+
+const statusConditionFailed flows.Status = 412
+
+// isUrgent reports whether a request is about an emergency, an imminent peril or an alert.
+func isUrgent(request *sipmap.Message) bool {
+	read, _ := sipmap.Decode(request, sipmap.Limits{}) // What cannot be read is refused in any case.
+	return slices.ContainsFunc(read, func(m flows.Message) bool {
+		var set elements.Set
+		elements.Read(m.Flow, &set)
+		return set.Emergency || set.ImminentPeril || m.Flow.Table() == flows.TableEmergencyAlertRequest
+	})
 }
 
 // publishesSettings reports whether a request gives a client's settings (TS 24.379 7.3.3, 7.3.4).
@@ -66,19 +85,19 @@ func (g *gate) isCoresDeregistration(request *sipmap.Message) bool {
 	return request.Get("Expires") == "0" && g.registrar.isThirdParty(identity)
 }
 
-// tokenOwner is the user whose access token a request presents, or empty if it has none.
-func (g *gate) tokenOwner(identity flows.Address, request *sipmap.Message) (flows.UserID, flows.Cause) {
+// tokenOwner gives the user whose access token a request presents, who is empty if it has none.
+func (g *gate) tokenOwner(identity flows.Address, request *sipmap.Message) (given sipmap.Authorisation, owner flows.UserID, _ flows.Cause) {
 	given, err := sipmap.ReadAuthorisation(request, sipmap.Limits{})
 	if unreadable := new(*sipmap.RequestError); errors.As(err, unreadable) && len(g.authoriser.owners) > 0 {
-		return "", (*unreadable).Cause
+		return given, "", (*unreadable).Cause
 	}
 	if given.AccessToken == "" {
-		return "", flows.Cause{}
+		return given, "", flows.Cause{}
 	}
-	if user := g.authoriser.verify(identity, given.AccessToken); user != "" {
-		return user, flows.Cause{}
+	if owner = g.authoriser.verify(identity, given.AccessToken); owner == "" {
+		return given, "", flows.WarningServiceAuthorisationFailed.Cause()
 	}
-	return "", flows.WarningServiceAuthorisationFailed.Cause()
+	return given, owner, flows.Cause{}
 }
 
 func (g *gate) refusal(verdict sipgoadapter.Admission, cause flows.Cause) sipgoadapter.Admission {
@@ -88,13 +107,17 @@ func (g *gate) refusal(verdict sipgoadapter.Admission, cause flows.Cause) sipgoa
 	return verdict
 }
 
-// logOn binds a user to an identity, in the place of any other user.
-func (g *gate) logOn(user flows.UserID, identity flows.Address) (commands []procedures.Command) {
+// logOn binds a user to an identity. Any other user of that is logged off first, and
+// so is this one at the identity that they leave.
+func (g *gate) logOn(user flows.UserID, identity flows.Address, client flows.ClientID) (commands []procedures.Command) {
 	if g.authoriser.userOf(identity) != user {
 		commands = g.logOff(identity)
 	}
+	if earlier, _ := g.authoriser.boundTo(user); earlier != "" && earlier != identity {
+		commands = append(commands, g.logOff(earlier)...)
+	}
 	if g.authoriser.bind(user, identity); len(g.implicit[user]) > 0 {
-		commands = append(commands, procedures.LoggedOn{User: user, Groups: g.implicit[user]})
+		commands = append(commands, procedures.LoggedOn{User: user, Groups: g.implicit[user], ClientID: client})
 	}
 	return commands
 }
@@ -105,6 +128,6 @@ func (g *gate) logOff(identity flows.Address) []procedures.Command {
 	if user == "" {
 		return nil
 	}
-	g.authoriser.bind(user, "")
+	g.authoriser.unbind(user)
 	return []procedures.Command{procedures.LoggedOff{User: user}}
 }

@@ -98,6 +98,10 @@ func TestALogOffLastsUntilTheNextSettings(t *testing.T) {
 	s.report(procedures.SettingsChanged{User: petra, LoggedOff: true})
 	own.send(methodRegister, "", contact)
 	assert.False(t, s.isCallable(petra))
+	assert.Equal(t, "404 141", own.send(sipmap.MethodInvite, ""))
+	alert, err := sipmap.Encode(flows.Message{Flow: &flows.EmergencyAlertRequest{Caller: petra, Group: "sip:yard@rail.example"}})
+	require.NoError(t, err)
+	assert.Equal(t, flows.Client(petra), s.gate.admitClient(flows.Address(petra), alert, hop("127.0.0.1:9")).Sender, "an alert is not stopped")
 	own.send(sipmap.MethodPublish, "any", settingsEvent)
 	assert.True(t, s.isCallable(petra))
 }
@@ -137,4 +141,16 @@ func TestAPeersUserIsReachedThroughThePeer(t *testing.T) {
 	assert.Equal(t, sipgoadapter.Location{
 		Hop: sipgoadapter.Hop{Transport: sipgoadapter.TCP, Address: hop("127.0.0.1:9").Address}, Contact: "sip:west@rail.example", Server: "sip:west@rail.example",
 	}, at)
+}
+
+func TestAUserWhoMovesIsLoggedOffAtTheOldDevice(t *testing.T) {
+	s := startHere(t, tokenConfig(t)...)
+	cab, desk := handset{s, "sip:+12025550101@ims.example"}, handset{s, "sip:+12025550102@ims.example"}
+	cab.send(methodRegister, "ines-token", contact)
+	assert.Equal(t, "412", desk.send(sipmap.MethodPublish, "ines-token", settingsEvent, "SIP-If-Match: stale"))
+	assert.Equal(t, string(ines), cab.send(sipmap.MethodInvite, ""))
+
+	moved := s.gate.Admit(desk.message(methodRegister, "ines-token", contact), hop("127.0.0.1:9"))
+	assert.Equal(t, []procedures.Command{procedures.LoggedOff{User: ines}}, moved.Commands)
+	assert.Equal(t, "404 141", cab.send(sipmap.MethodInvite, ""))
 }

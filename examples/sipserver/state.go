@@ -24,7 +24,7 @@ type state struct {
 	Holders       json.RawMessage                  `json:"holders,omitempty"`
 	Affiliated    map[flows.GroupID][]flows.UserID `json:"affiliated"`
 	Registrations map[flows.Address]binding        `json:"registrations"`
-	// Identities has the one that each user is bound to, which is empty after a log-off.
+	// Identities has the one that each user is bound to, which is empty once they withdraw their settings.
 	Identities map[flows.UserID]flows.Address `json:"identities,omitempty"`
 }
 

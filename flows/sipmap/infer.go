@@ -87,7 +87,7 @@ func (x *situation) privateTable(u urgency) flows.Table {
 }
 
 // inferUpdate reads a re-INVITE. Only an indicator that is present and false
-// cancels, and only a state that the leg is in.
+// cancels, and only a state that the leg is in, or may be.
 func (x *situation) inferUpdate(w *signal) (flows.Table, error) {
 	asked := w.urgency()
 	endsEmergency := w.emergencyIndicator() == no && x.leg.Urgency == inEmergency
@@ -107,6 +107,10 @@ func (x *situation) inferUpdate(w *signal) (flows.Table, error) {
 		return tablePerilCancel, nil
 	case len(add)+len(remove) > 0:
 		return tableModify, nil
+	case x.foreign && w.emergencyIndicator() == no:
+		return tableEmergencyCancel, nil
+	case x.foreign && w.peril == no:
+		return tablePerilCancel, nil
 	}
 	return "", noFlow("the re-INVITE changes no urgency")
 }

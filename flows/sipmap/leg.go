@@ -20,6 +20,8 @@ type leg struct {
 	About  summary      `json:"about,omitzero"`
 	// Terminating says that a controlling server has opened it for one of our users.
 	Terminating bool `json:"terminating,omitzero"`
+	// Relayed says that the machine passes the call on to or from a peer that controls it.
+	Relayed bool `json:"relayed,omitzero"`
 	// Established says that the first request has been accepted.
 	Established bool `json:"established,omitzero"`
 
@@ -38,6 +40,8 @@ type leg struct {
 	RemoteSDP    flows.SDP    `json:"remote_sdp,omitzero"`
 	Timer        sessionTimer `json:"timer,omitzero"`
 	AllowsUpdate bool         `json:"allows_update,omitzero"`
+	// Cancelling says that the client has asked by MESSAGE to end the call's emergency.
+	Cancelling bool `json:"cancelling,omitzero"`
 	// Claim is the urgency that the peer itself asked for last, and was granted.
 	Claim claim `json:"claim,omitzero"`
 	// Ending is our latest withdrawal or release, and PeerEnding the peer's.
@@ -120,7 +124,15 @@ func (l *leg) outward(p flows.Profile) *situation { return l.situation(p, l.Loca
 func (l *leg) inward(p flows.Profile) *situation { return l.situation(p, l.Peer, l.Local, l.RemoteSDP) }
 
 func (l *leg) situation(p flows.Profile, from, to flows.Party, sdp flows.SDP) *situation {
-	return &situation{profile: p, from: from, to: to, leg: l.About, relay: l.isRelay(), terminating: l.Terminating, plain: l.isPlain(), sdp: sdp}
+	return &situation{
+		profile: p, from: from, to: to, leg: l.About, relay: l.isRelay(), terminating: l.Terminating, foreign: l.isForeign(), plain: l.isPlain(), sdp: sdp,
+	}
+}
+
+// isForeign reports whether the leg is of a group call that our machine does not control.
+func (l *leg) isForeign() bool {
+	return l.About.session().ofGroup() &&
+		(l.Local.Role == flows.RoleClient || l.Relayed || l.Terminating || l.Opener && l.Peer.Role == flows.RoleServer)
 }
 
 // isPlain reports whether the leg does without our extension. The published form

@@ -4,12 +4,14 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
+	"github.com/mcptt/mcptt/procedures"
 )
 
 // revised is the next version of a description, with one replacement.
@@ -62,4 +64,22 @@ func TestAnAnswerInAnAckMayMoveTheMedia(t *testing.T) {
 	assert.NotEmpty(t, bodyOf(r.next(caller.peer, "200")).SDP)
 	caller.request("ACK", "", revised(offer, "4000", "4010"))
 	assert.Contains(t, bodyOf(r.next(callee.peer, "INVITE")).SDP, "m=audio 4010")
+}
+
+// RFC 3261 14.1.
+func TestAnUpgradeThatGets491IsRepeatedLater(t *testing.T) {
+	r := serverRig(t, flows.Extended)
+	caller, callee, _ := r.call(withTimer, bobRefreshes)
+	caller.ask("INVITE", withTimer, sdpPart, info(inDanger))
+	for _, status := range []flows.Status{491, 491, flows.StatusOK} {
+		upgrade := r.next(callee.peer, "INVITE")
+		assert.Equal(t, "mcpttp.15", upgrade.Get("Resource-Priority"))
+		r.reply(callee.peer, upgrade, status, "", answerPart)
+		node := r.machine.(*procedures.Node)
+		require.NoError(t, node.Restore(must(node.Snapshot())))
+		r.wait(2 * time.Second)
+		require.Nil(t, r.poll(callee.peer, "INVITE"))
+		r.wait(time.Second)
+	}
+	assert.Nil(t, r.poll(callee.peer, "INVITE"))
 }

@@ -121,3 +121,60 @@ func TestAClientsAlertAlwaysHasALocationBody(t *testing.T) {
 	r.do(procedures.RaiseAlert{Group: yard})
 	assert.True(t, bodyOf(r.next(server, "MESSAGE")).Location.Report.Emergency)
 }
+
+// joinBorder has Alice join the peer's call, as one does who knows of its emergency.
+func (r *rig) joinBorder() (user, controller *peerDialog) {
+	user = r.open(flows.Client(alice))
+	id := user.request("INVITE", "Resource-Priority: mcpttp.15\n", sdpPart, info(prearranged+element("mcptt-request-uri", border)))
+	passed := r.next(west, "INVITE")
+	assert.Equal(r.t, "mcpttp.15", passed.Get("Resource-Priority"))
+	controller = r.reply(west, passed, flows.StatusOK, "", answerPart).focus()
+	user.final(id)
+	return user, controller
+}
+
+// TS 24.379 6.3.2.1.9 and 6.3.2.2.10.
+func TestEveryIndicatorCrossesInAPeersCall(t *testing.T) {
+	r := serverRig(t, flows.Extended)
+	user, _ := r.joinBorder()
+	const ended, raised = "<emergency-ind>false</emergency-ind>", "<emergency-ind>true</emergency-ind><alert-ind>false</alert-ind>"
+	for _, indicators := range []string{ended, "<imminentperil-ind>false</imminentperil-ind>", raised, raised} {
+		id := user.request("INVITE", "", sdpPart, info(indicators))
+		r.reply(west, r.next(west, "INVITE"), flows.StatusOK, "", answerPart)
+		user.final(id)
+	}
+	id := user.request("INVITE", "", sdpPart, info(ended))
+	r.reply(west, r.next(west, "INVITE"), flows.StatusForbidden, "", info(inDanger))
+	assert.Equal(t, mcpttinfo.True, bodyOf(user.final(id)).Info.Alert)
+
+	r = serverRig(t, flows.Extended)
+	user, controller := r.joinBorder()
+	controller.request("INVITE", "Resource-Priority: mcpttq.2\n", answerPart, info(ended))
+	passed := r.next(user.peer, "INVITE")
+	assert.Equal(t, "mcpttq.2 "+string(west.ID), passed.Get("Resource-Priority")+" "+bodyOf(passed).Info.CallingUserID)
+}
+
+// TS 24.379 6.3.3.1.16.
+func TestAnEmergencyThatTimesOutAtAPeerNamesNoUser(t *testing.T) {
+	notice := info(element("mcptt-request-uri", alice) + element("mcptt-calling-group-id", border) + "<emergency-ind>false</emergency-ind>")
+	r := serverRig(t, flows.Extended)
+	r.open(west).request("MESSAGE", "", notice)
+	assert.Equal(t, mcpttinfo.False, bodyOf(r.next(flows.Client(alice), "MESSAGE")).Info.Emergency)
+	assert.Equal(t, flows.StatusOK, clientRig(t, procedures.ClientConfig{}).open(server).ask("MESSAGE", "", notice).Status)
+}
+
+// TS 24.379 10.1.1.2.1.1 and 12.1.1.2.
+func TestAHandsetFollowsTheEmergencyOfACallThatItJoins(t *testing.T) {
+	r := clientRig(t, procedures.ClientConfig{Handset: true})
+	urgency := func() procedures.Urgency { return callsOf(r.host)[0].Urgency }
+	r.open(server).ask("MESSAGE", "", forAlice("", "<emergency-ind>true</emergency-ind>"))
+	r.do(procedures.CallGroup{Group: border})
+	r.reply(server, r.next(server, "INVITE"), flows.StatusOK, "", answerPart)
+	assert.Equal(t, procedures.Emergency, urgency())
+	for stands, want := range []procedures.Urgency{procedures.Emergency, procedures.Normal} {
+		r.do(procedures.CancelAlert{Group: border, EndEmergency: true})
+		r.reply(server, r.next(server, "MESSAGE"), flows.StatusOK, "")
+		r.open(server).ask("MESSAGE", "", info(fmt.Sprintf("<emergency-ind>%v</emergency-ind><alert-ind>false</alert-ind><alert-ind-rcvd>true</alert-ind-rcvd>", stands == 0)))
+		assert.Equal(t, want, urgency())
+	}
+}

@@ -160,6 +160,9 @@ func newPublication(l *leg, w *signal, plain bool) *userStatus {
 	if plain && w.presence != nil {
 		p.Client = w.presence.tuple
 	}
+	if p.Topic == topicSettings {
+		p.Client = cmp.Or(w.clientID, w.settings.of("").id)
+	}
 	if w.ends() {
 		return p
 	}
@@ -187,6 +190,9 @@ func (st *userStatus) fullState() *item {
 func (e *Endpoint) commit(l *leg) {
 	p := l.Publication
 	if p.Topic == topicSettings && p.Tag == "" {
+		if current := cmp.Or(e.statuses[p.key()], p).Client; current != "" && p.Client != "" && current != p.Client {
+			return // The log-off is that of a client which has been replaced.
+		}
 		e.forgetPublications(p.User)
 	}
 	e.update(p.key(), func(st *userStatus) {

@@ -96,11 +96,18 @@ func (x *situation) published(t flows.Table, w *signal) *item {
 	if it.trim(profile); w.Status == flows.StatusOK && it.SDPAnswer == "" && x.sdp != "" && differs(x.sdp, w.sdp) {
 		it.Details.SDP = w.sdp
 	}
+	if w.Status == flows.StatusForbidden && !x.fromClient() {
+		it.Details.Emergency, it.Details.Alert = w.emergency, w.alert
+	}
 	return it
 }
 
 func (x *situation) readSender(it *item, w *signal) {
 	user := cmp.Or(flows.UserID(w.callingUser), x.from.User())
+	fromController := x.toUser() || x.foreign
+	if user == "" && fromController && (it.Table == tableEmergencyCancel || it.Table == tablePerilCancel) {
+		user = flows.UserID(x.from.ID) // Its timer has run out (TS 24.379 6.3.3.1.16).
+	}
 	if user == "" && w.later {
 		user = x.leg.Caller
 		if x.leg.session().oneToOne() && user.Equal(x.to.User()) {

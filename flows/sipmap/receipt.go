@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/elements"
 )
 
 // sendReceipt tells a user that their alert, or its cancel, was acted on (TS 24.379
@@ -29,7 +30,9 @@ func (e *Endpoint) sendReceipt(asked *leg, t *transaction, response *item) {
 
 // takeReceipt answers a receipt, and passes a peer's on to its user (12.1.2.3).
 func (e *Endpoint) takeReceipt(l *leg, w *signal) {
-	e.reply(l.Peer, w.Message, flows.StatusOK)
+	if e.reply(l.Peer, w.Message, flows.StatusOK); l.Local.Role == flows.RoleClient && !w.emergency.IsZero() {
+		e.cancelDecided(w.emergency)
+	}
 	user, hops := flows.UserID(w.requestURI), uint32(maxForwards)
 	if given := w.Get("Max-Forwards"); given != "" {
 		hops = min(numberIn(given), hops) // Two servers might each take the user for the other's.
@@ -55,3 +58,22 @@ func (e *Endpoint) postReceipt(cause *leg, to flows.Party, receipt params, hops 
 }
 
 func (w *signal) isReceipt() bool { return w.alertReceived == yes || w.emergencyReceived == yes }
+
+// noteCancel marks a client's calls whose emergency it asks to end with its alert. The
+// receipt need not name the group, and only the others get a re-INVITE (12.1.3.2).
+func (e *Endpoint) noteCancel(it *item) {
+	for _, l := range e.legs {
+		if l.isForeign() && l.About.Group.Equal(it.Group) && l.About.CalledAlias.Equal(it.CalledAlias) {
+			l.Cancelling = true
+		}
+	}
+}
+
+func (e *Endpoint) cancelDecided(stands flows.Optional[bool]) {
+	for _, l := range e.sortedLegs() {
+		if l.Cancelling && l.lasts() && stands == no {
+			e.deliver(l, &item{Table: flows.TablePriorityNotice, Set: elements.Set{Addressee: l.Local.User()}, Details: flows.Details{Emergency: no}})
+		}
+		l.Cancelling = false
+	}
+}

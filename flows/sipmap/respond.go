@@ -65,6 +65,7 @@ func (e *Endpoint) respond(l *leg, name flows.LegID, it *item) error {
 		l.granted(t, true)
 		if t.Opens {
 			l.About.learn(it, l.Local)
+			l.Relayed = it.Details.Relayed
 		}
 	case t.Method == MethodNotify && (status != flows.StatusOK || !l.Continuous && len(l.Received) == 0):
 		e.end(l)

@@ -72,6 +72,9 @@ func (e *Endpoint) sendOutsideLeg(m *flows.Message, it *item) error {
 	case f.use == asNotice && e.learnsByNotify(m.To.User(), it):
 		return nil
 	}
+	if it.CancelGroupEmergency && m.From.Role == flows.RoleClient {
+		e.noteCancel(it)
+	}
 	l := newLeg(m, it, openingMethod(it, m.To))
 	if err := e.sendOpening(l, &heldItem{item: *it}); err != nil || it.form().use != asRequest {
 		return err
@@ -92,7 +95,7 @@ func newLeg(m *flows.Message, it *item, method Method) *leg {
 	return &leg{
 		Name: m.Leg, Local: m.From, Peer: m.To, Opener: true, Method: method, Call: m.Call,
 		Dialog: openDialog(m.Leg, m.From, requestURIFor(m, it)), About: summaryOf(it, m.To),
-		Continuous: it.Subscription == flows.SubscribeContinuously,
+		Relayed: it.Details.Relayed, Continuous: it.Subscription == flows.SubscribeContinuously,
 	}
 }
 

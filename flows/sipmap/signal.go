@@ -201,6 +201,9 @@ type situation struct {
 	relay bool
 	// terminating marks a leg that a peer has opened for one of the receiver's users.
 	terminating bool
+	// foreign marks a group call that another controls. Its urgency may have changed
+	// with no word on this leg.
+	foreign bool
 	// plain says that the published form is all: no extension is written or heeded.
 	plain bool
 	// sdp is the last session description that the sender gave.

@@ -2,6 +2,7 @@ package sipmap
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -44,6 +45,9 @@ func (x *situation) statusTopic(w *signal) flows.Topic {
 func (x *situation) readStatusSubscription(it *item, w *signal) {
 	if it.Topic, it.Subscription = x.statusTopic(w), flows.SubscribeContinuously; w.ends() {
 		it.Subscription = flows.SubscribeOnce
+	}
+	if seconds := numberIn(w.grantedExpiry()); seconds < math.MaxUint32 {
+		it.Timer.Seconds = seconds
 	}
 	switch it.Requester = cmp.Or(x.leg.Caller, flows.UserID(w.callingUser), x.from.User()); {
 	case w.later:

@@ -226,3 +226,40 @@ func TestAnAuthorisationIsReadFromAThirdPartyRegister(t *testing.T) {
 	_, err := sipmap.ReadAuthorisation(parse(t, foreign("REGISTER", 1, "", "", info(encrypted))), sipmap.Limits{})
 	assert.ErrorContains(t, err, "access token is encrypted (403")
 }
+
+func TestALimitedSubscriptionRunsOut(t *testing.T) {
+	r := serverRig(t, flows.Extended)
+	subscriber := r.open(flows.Client(alice))
+	for range 2 {
+		subscriber.ask("SUBSCRIBE", "Event: poc-settings\nExpires: 60\n")
+		r.next(subscriber.peer, "NOTIFY")
+		r.wait(59 * time.Second)
+	}
+	require.Nil(t, r.poll(subscriber.peer, "NOTIFY"))
+	r.wait(time.Second)
+	assert.Equal(t, "terminated;reason=timeout", r.next(subscriber.peer, "NOTIFY").Get("Subscription-State"))
+}
+
+func TestAHandsetRenewsWhatIsGrantedForALimitedTime(t *testing.T) {
+	r := clientRig(t, procedures.ClientConfig{Handset: true})
+	r.do(procedures.LoggedOn{})
+	for range 2 {
+		r.reply(server, r.next(server, "PUBLISH"), flows.StatusOK, "Expires: 3600\n")
+		for m := r.next(server, "SUBSCRIBE"); m != nil; m = r.poll(server, "SUBSCRIBE") {
+			r.reply(server, m, flows.StatusOK, "Expires: 600\n")
+		}
+		r.wait(299 * time.Second)
+		require.Nil(t, r.poll(server, "PUBLISH"))
+		r.wait(time.Second)
+	}
+}
+
+func TestAReplacedClientsLogOffVoidsNoTag(t *testing.T) {
+	r := serverRig(t, flows.Extended)
+	publish := func(headers string, parts ...string) *sipmap.Message {
+		return r.open(flows.Client(alice)).ask("PUBLISH", headers, parts...)
+	}
+	tag := publish(withSettings, settingsPart("manual")).Get("SIP-ETag")
+	publish("Event: poc-settings\nExpires: 0\n", info("<mcptt-client-id><mcpttString>urn:uuid:old</mcpttString></mcptt-client-id>"))
+	assert.Equal(t, flows.StatusOK, publish(withSettings+"SIP-If-Match: "+tag+"\n").Status)
+}

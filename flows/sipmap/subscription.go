@@ -146,6 +146,8 @@ func (e *Endpoint) overtaken(l *leg, notify *signal, last bool) {
 		l.Established, l.Dialog.Remote, l.Dialog.Route = true, notify.Get("From"), notify.Values("Record-Route")
 	}
 	if !isQueryResult(forms[t.About.Table].response) {
-		e.deliver(l, e.outcome(l, t, newResponse(flows.StatusOK, MethodSubscribe)))
+		ok := newResponse(flows.StatusOK, MethodSubscribe)
+		ok.Add("Expires", ParameterOf(notify.Get("Subscription-State"), "expires"))
+		e.deliver(l, e.outcome(l, t, ok))
 	}
 }

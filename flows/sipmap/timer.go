@@ -3,6 +3,7 @@ package sipmap
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,8 +30,11 @@ type sessionTimer struct {
 	Least uint32 `json:"least,omitzero"`
 }
 
-// timerIn reads Session-Expires as it stands.
+// timerIn reads Session-Expires as it stands, or an Expires that sets a limit.
 func timerIn(w *signal) flows.SessionTimer {
+	if seconds := numberIn(w.Get("Expires")); (w.method == MethodSubscribe || w.method == MethodPublish) && seconds < math.MaxUint32 {
+		return flows.SessionTimer{Seconds: seconds}
+	}
 	value := w.Get("Session-Expires")
 	t := flows.SessionTimer{Seconds: numberIn(value)}
 	switch strings.ToLower(ParameterOf(value, "refresher")) {

@@ -107,8 +107,6 @@ func (l *leg) triesAgain(t *transaction, w *signal) bool {
 	}
 	t.Again.Tries++
 	switch w.Status {
-	case statusRequestPending:
-		return !t.Opens
 	case statusConditionFailed:
 		return t.Method == MethodPublish
 	case statusMethodNotAllowed, flows.StatusNotImplemented:
@@ -119,8 +117,9 @@ func (l *leg) triesAgain(t *transaction, w *signal) bool {
 }
 
 // refreshes reports whether a re-INVITE only repeats what its sender was granted
-// last, as a session refresh does. An alert is never taken for a repeat.
+// last, as a session refresh does. An alert is never taken for a repeat, and nor is
+// anything in a call that another controls.
 func (l *leg) refreshes(it *item, w *signal) bool {
-	return w.named == nil && w.alert != yes && it.urgency() != normal && it.urgency() == l.About.Urgency &&
+	return !l.isForeign() && w.named == nil && w.alert != yes && it.urgency() != normal && it.urgency() == l.About.Urgency &&
 		it.urgency() == l.Claim.Urgency && it.sender().Equal(l.Claim.User)
 }

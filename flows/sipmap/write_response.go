@@ -39,6 +39,7 @@ func (x *situation) writeResponse(it *item, w *signal) {
 	switch {
 	case w.Status == flows.StatusForbidden:
 		x.writeDenial(w)
+		w.emergency, w.alert = cmp.Or(it.Details.Emergency, w.emergency), cmp.Or(it.Details.Alert, w.alert)
 	case w.Status >= flows.StatusBadRequest:
 	case w.Status == flows.StatusMultipleChoices:
 		writeHolders(it, w)

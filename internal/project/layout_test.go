@@ -93,7 +93,7 @@ func TestLinksBetweenDocumentsResolve(t *testing.T) {
 
 func TestTheConformancePageNamesTestsThatExist(t *testing.T) {
 	var tests []string
-	for prefix, dir := range map[string]string{"": "procedures", "sipmap.": "flows/sipmap"} {
+	for prefix, dir := range map[string]string{"": "procedures", "sipmap.": "flows/sipmap", "sipserver.": "examples/sipserver"} {
 		files, err := filepath.Glob(filepath.Join(root, dir, "*_test.go"))
 		require.NoError(t, err)
 		for _, file := range files {

@@ -199,7 +199,7 @@ func TestEveryFieldHasAKey(t *testing.T) {
 		// These come from the entry's name, its members or the step's user.
 		"User.Profile.ID", "User.Profile.Server", "User.Client.User",
 		"Alias.Rules.Alias", "Alias.Profile.ID", "Group.Document.ID", "Group.Document.Members",
-		"TalkerStarted.User", "TalkerStopped.User", "LoggedOn.User", "LoggedOff",
+		"TalkerStarted.User", "TalkerStopped.User", "LoggedOn.User", "LoggedOn.ClientID", "LoggedOff",
 	}, missing)
 
 	source, err := os.ReadFile("../command.go")
