@@ -4,10 +4,14 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/procedures/sim"
 )
 
 var seeds = flag.Uint64("seeds", 400, "how many random scenarios to play")
@@ -98,6 +102,35 @@ func TestRandomScenariosKeepTheInvariants(t *testing.T) {
 		s.Wire = seed%4 == 0
 		if trace := run(t, s); trace.Err() != nil {
 			require.NoError(t, trace.Err(), "wire: %v\n%s\n%s", s.Wire, source, text(t, trace))
+		}
+	}
+}
+
+// The same with handsets and session timers. What a handset was last told is the truth.
+func TestRandomScenariosKeepHandsetsInformed(t *testing.T) {
+	for seed := range *seeds / 4 {
+		source := "timers: {session: 90s}\n" + strings.ReplaceAll(randomScenario(seed), "{location:", "{handset: true, location:")
+		s := parse(t, source)
+		s.Wire = seed%2 == 0
+		trace := run(t, s)
+		told := map[sim.Name][]flows.AliasStatus{}
+		for _, e := range trace.Events {
+			if n, ok := e.Message.Flow.(*flows.StatusNotification); ok && n.Topic == flows.TopicAliases {
+				told[e.To] = n.Statuses
+			}
+		}
+		require.Len(t, told, 5)
+		err := trace.Err()
+		for user, statuses := range told {
+			for name, holders := range trace.End.Holders {
+				active := flows.AliasStatus{Alias: flows.Alias("sip:" + name + "@example.org"), State: flows.AliasActivated}
+				if slices.Contains(statuses, active) != slices.Contains(holders, user) {
+					err = fmt.Errorf("%s was told %v, and %s is held by %v", user, statuses, name, holders)
+				}
+			}
+		}
+		if err != nil {
+			require.NoError(t, err, "wire: %v\n%s\n%s", s.Wire, source, text(t, trace))
 		}
 	}
 }
