@@ -154,42 +154,6 @@ func (s *Server) newStatusSubscription(in *input) {
 	sub.renew(in.Subscription)
 }
 
-// checkSubscription says who may see what (TS 24.379 7.3.6.1, 9.2.2.2.4, 9.2.2.3.4,
-// 9A.2.2.2.4), and completes the subscription. It names the peer that must serve it, if one must.
-func (s *Server) checkSubscription(in *input, sub *statusSubscription) (controller flows.Party, _ flows.Cause) {
-	user, cause := s.senderProfile(in)
-	if cause.Refuses() {
-		return controller, cause
-	}
-	if sub.Topic == flows.TopicConference {
-		return s.checkConference(in, &user, sub)
-	}
-	sub.User = cmp.Or(in.Member, user.ID)
-	switch own := sub.User == user.ID; {
-	case own && in.fromClient():
-	case own && sub.Topic == flows.TopicAffiliations:
-		sub.Target.Group = in.Group
-		cause = s.checkListed(in.Group, user.ID)
-	case sub.Topic != flows.TopicAliases || user.Deny.Has(RightQueryAliases):
-		cause = causeNotAuthorised
-	default:
-		_, cause = s.calleeProfile(sub.User, false)
-	}
-	return controller, cause
-}
-
-// checkListed refuses a user whom no group of ours by that name lists.
-func (s *Server) checkListed(group flows.GroupID, user flows.UserID) flows.Cause {
-	g, cause := s.group(group)
-	switch {
-	case cause.Status >= flows.StatusServerError:
-		return cause
-	case !s.controls(group) || !g.Members.users.has(user):
-		return flows.WarningNotGroupMember.Cause()
-	}
-	return flows.Cause{}
-}
-
 func (sub *statusSubscription) renew(how flows.SubscriptionType) {
 	if upstream := sub.s.atPeers[sub.Upstream]; upstream != nil && how == flows.SubscribeContinuously {
 		upstream.renew(how)

@@ -11,30 +11,6 @@ import (
 // would grow with the cube of the call's size.
 const fullConference = 32
 
-// checkConference follows TS 24.379 10.1.3.3 and 10.1.3.4.1.
-func (s *Server) checkConference(in *input, user *User, sub *statusSubscription) (controller flows.Party, _ flows.Cause) {
-	sub.Call = in.details.Session
-	c, ours := s.calls[sub.Call].(*groupCall)
-	session, atPeer := s.peerSession(in.route.Peer.User(), sub.Call)
-	switch {
-	case !ours && (!atPeer || !s.isBridged(user.ID, sub.Call)):
-		return controller, flows.WarningNoSuchGroupCall.Cause()
-	case user.Deny.Has(RightConferenceState):
-		return controller, flows.WarningConferenceEventsNotAllowed.Cause()
-	case !ours:
-		sub.Target = session.Target
-		return flows.Server(session.Peer), flows.Cause{}
-	case !c.hasJoined(user.ID):
-		return controller, flows.WarningConferenceEventsNotAllowed.Cause()
-	case c.isBroadcast():
-		return controller, flows.WarningSubscriptionInBroadcast.Cause()
-	case c.Policy.Deny.Has(RightConferenceState):
-		return controller, flows.WarningConferenceEventsNotAllowed.Cause()
-	}
-	sub.Target = c.Target
-	return controller, flows.Cause{}
-}
-
 // isBridged reports whether a user is in a call that we pass on.
 func (s *Server) isBridged(user flows.UserID, call flows.CallID) bool {
 	for l := s.legsOf[user]; l != nil; l = l.next {

@@ -135,7 +135,9 @@ func inferPublish(w *signal) (flows.Table, error) {
 
 func (x *situation) inferNotify(w *signal) (flows.Table, error) {
 	switch result := forms[x.leg.Table].response; {
-	case x.leg.Table == tableStatusSubscribe, w.event() != eventPresence:
+	case w.event() != eventPresence && !w.hasStatus() && !w.isLast():
+		return "", noFlow("the NOTIFY has no status")
+	case w.event() != eventPresence:
 		return tableStatus, nil
 	case isQueryResult(result):
 		return result, nil

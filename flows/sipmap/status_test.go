@@ -179,6 +179,8 @@ func TestAConferenceOfAnotherMakeIsRead(t *testing.T) {
 		Topic: flows.TopicConference, Subscription: flows.SubscribeContinuously, Partial: true,
 		AliasesByUser: []flows.UserAliases{{User: bob, Aliases: []flows.Alias{driver}}}, Remove: []flows.UserID{carol, dave},
 	}, read[0].Flow)
+	_, err := sipmap.Decode(parse(t, foreign("NOTIFY", 2, ";tag=b", "Event: conference\n")), sipmap.Limits{})
+	assert.ErrorContains(t, err, "has no status", "it does not say that nobody is there")
 }
 
 // TS 24.379 7.2.2, 9.2.1 and 9A.2.1.
