@@ -136,7 +136,7 @@ func TestWhoMaySubscribeToAStatus(t *testing.T) {
 	assert.Equal(t, "403", w.subscribe(alice, flows.TopicSettings, bob))
 	assert.Equal(t, "403", w.subscribe(dave, flows.TopicAliases, bob))
 	assert.Equal(t, "404", w.subscribe(alice, flows.TopicAliases, stranger))
-	assert.Equal(t, "404/141", w.subscribe(stranger, flows.TopicAliases, ""))
+	assert.Equal(t, "404/141", w.subscribe(stranger, flows.TopicAliases, alice))
 	assert.Equal(t, "400", w.subscribe(alice, "weather", ""))
 	of := func(user flows.UserID, group flows.GroupID) flows.Flow {
 		return &flows.StatusSubscription{Requester: user, Topic: flows.TopicAffiliations, Group: group, Subscription: flows.SubscribeOnce}
@@ -200,7 +200,10 @@ func TestAnAffiliationAtAPeerIsFollowed(t *testing.T) {
 	assert.Equal(t, []flows.GroupID{yard}, w.status(alice, flows.TopicAffiliations).Groups)
 	w.command(flows.Server(west), procedures.LoggedOff{User: alice})
 	assert.Empty(t, w.status(alice, flows.TopicAffiliations).Groups, "the peer has ended it")
-	earlier := w.sent[slices.IndexFunc(w.sent, func(m flows.Message) bool { return m.From == flows.Server(west) && m.Sequence == 1 })]
+	earlier := w.sent[slices.IndexFunc(w.sent, func(m flows.Message) bool {
+		n, notifies := m.Flow.(*flows.StatusNotification)
+		return notifies && m.From == flows.Server(west) && len(n.Groups) > 0
+	})]
 	w.inject(earlier)
 	assert.Empty(t, w.status(alice, flows.TopicAffiliations).Groups, "an earlier notification comes again")
 
