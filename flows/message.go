@@ -12,7 +12,8 @@ type Message struct {
 	// Sequence tells a later request on an established leg, such as an upgrade,
 	// from a duplicate of the one that opened it. It rises with each such request
 	// from one sender. Alias control also numbers the acceptances that it reports,
-	// and its notifications of holders. On every other message it is zero.
+	// and its notifications of holders. Status notifications are numbered too, as are
+	// the later requests of a status subscription. On every other message it is zero.
 	Sequence uint32
 	// Call names the call that the leg belongs to, as far as the sender knows.
 	// Two callers can end in one call, so a server's response may name another

@@ -32,7 +32,7 @@ func yardAtPeer(s setup) setup {
 	hook := s.Server
 	s.Groups = []procedures.Group{{ID: yard, Host: west}}
 	s.Server = func(c *procedures.ServerConfig) {
-		c.Peers = []flows.ServerID{west}
+		peerWest(c)
 		*c = configured(*c, hook)
 	}
 	return s

@@ -105,7 +105,7 @@ func (s *Server) affiliatedGroups(user flows.UserID) (groups []flows.GroupID, ca
 			cause = s.hostFailed("listing the affiliations of "+string(user), err)
 		}
 	}
-	groups = newOrderedSet(groups).list
+	groups = newOrderedSet(groups).list // A canonical copy of the host's list.
 	if u := s.served[user]; u != nil {
 		groups = slices.AppendSeq(groups, maps.Keys(u.Groups))
 		groups = slices.DeleteFunc(groups, func(id flows.GroupID) bool {

@@ -69,18 +69,21 @@ func (d *document) judge(profile flows.Profile) (faults, notes []string) {
 // validate checks the envelope too where the file gives one. The parties of a
 // lone SIP message are only a guess.
 func (d *document) validate(m flows.Message, profile flows.Profile) error {
-	if d.message == nil && (m.From != flows.Party{} || m.To != flows.Party{}) {
+	switch {
+	case d.message == nil && (m.From != flows.Party{} || m.To != flows.Party{}):
 		return m.ValidateFor(profile)
-	}
-	if d.message == nil {
-		return m.Flow.ValidateFor(profile)
-	}
-	// In a body, a requested priority is published (reading 8).
-	var set elements.Set
-	elements.Read(m.Flow, &set)
-	if priority, given := set.RequestedPriority.Get(); given && priority >= 0 && profile == flows.Release18 {
-		set.RequestedPriority = flows.Optional[flows.Priority]{}
-		m.Flow = elements.Build(m.Flow.Table(), flows.Extended, &set)
+	case d.message != nil && profile == flows.Release18: // In a body, a requested priority is published (reading 8).
+		return withoutValidPriority(m.Flow).ValidateFor(profile)
 	}
 	return m.Flow.ValidateFor(profile)
+}
+
+func withoutValidPriority(f flows.Flow) flows.Flow {
+	var set elements.Set
+	elements.Read(f, &set)
+	if priority, given := set.RequestedPriority.Get(); !given || priority < 0 {
+		return f
+	}
+	set.RequestedPriority = flows.Optional[flows.Priority]{}
+	return elements.Build(f.Table(), flows.Extended, &set)
 }

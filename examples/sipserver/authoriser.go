@@ -49,10 +49,7 @@ func newAuthoriser(d *sim.Deployment) (*authoriser, error) {
 func (a *authoriser) userOf(identity flows.Address) flows.UserID {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	if own := flows.UserID(identity); a.bound[identity] == "" && a.users[own] && !a.hasToken[own] {
-		return own
-	}
-	return a.bound[identity]
+	return cmp.Or(a.bound[identity], a.tokenless(identity))
 }
 
 // identityOf is where a user is to be called, or empty.
@@ -68,10 +65,15 @@ func (a *authoriser) identityOf(user flows.UserID) flows.Address {
 
 // verify returns the user whom an identity with a token is, or empty.
 func (a *authoriser) verify(identity flows.Address, token string) flows.UserID {
+	return cmp.Or(a.owners[sha256.Sum256([]byte(token))], a.tokenless(identity))
+}
+
+// tokenless is the user whose own MCPTT ID an identity is, if they have no token, or empty.
+func (a *authoriser) tokenless(identity flows.Address) flows.UserID {
 	if own := flows.UserID(identity); a.users[own] && !a.hasToken[own] {
-		return cmp.Or(a.owners[sha256.Sum256([]byte(token))], own)
+		return own
 	}
-	return a.owners[sha256.Sum256([]byte(token))]
+	return ""
 }
 
 // bind gives a user an identity, or with an empty one takes theirs away. A user has one.

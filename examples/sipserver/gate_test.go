@@ -107,7 +107,8 @@ func TestRegistration(t *testing.T) {
 
 func TestARegistrationThatRunsOutLogsItsUserOff(t *testing.T) {
 	s := startHere(t, trustLoopback...)
-	s.gate.registrar.register(flows.Address(omar), request(methodRegister, "To: <"+string(omar)+">", "Contact: <sip:omar@127.0.0.1>;expires=1"), hop("127.0.0.1:9"))
+	brief := request(methodRegister, "To: <"+string(omar)+">", "Contact: <sip:omar@127.0.0.1>;expires=1")
+	s.gate.registrar.register(flows.Address(omar), brief, hop("127.0.0.1:9"), false)
 	assert.Eventually(t, func() bool {
 		held, err := s.holders.registry.Held(t.Context(), time.Now(), omar)
 		return err == nil && len(held) == 0

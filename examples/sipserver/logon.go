@@ -35,7 +35,7 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 		return g.refusal(verdict, flows.Cause{Status: flows.StatusForbidden})
 	case request.Method == methodRegister:
 		var change registrationChange
-		if verdict.Status, verdict.Headers, change = g.registrar.register(identity, request, source); change == deregistered {
+		if verdict.Status, verdict.Headers, change = g.registrar.register(identity, request, source, given.ThirdParty); change == deregistered {
 			verdict.Commands = g.logOff(identity)
 		}
 		logsOn = user != "" && change == registered || logsOn && owner != "" && change == refreshed

@@ -41,12 +41,11 @@ const (
 	deregistered
 )
 
-func (r *registrar) register(identity flows.Address, request *sipmap.Message, source sipgoadapter.Hop,
+func (r *registrar) register(identity flows.Address, request *sipmap.Message, source sipgoadapter.Hop, thirdParty bool,
 ) (_ flows.Status, headers []sipmap.Header, change registrationChange) {
 	if !identity.Equal(flows.Address(sipmap.URIOf(request.Get("To")))) {
 		return flows.StatusForbidden, nil, 0
 	}
-	thirdParty := isThirdParty(request)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for _, value := range request.Values("Contact") {

@@ -154,14 +154,16 @@ func isChange(t *transaction) bool { return t.About.Table != flows.TableStatusPu
 
 func newPublication(l *leg, w *signal, plain bool) *userStatus {
 	p := l.statusKey().status()
-	if p.Plain, p.Client = plain, w.presence.client(); w.presence != nil {
+	if p.Plain = plain; w.presence != nil {
 		p.ID = w.presence.id
 	}
-	if plain && w.presence != nil {
-		p.Client = w.presence.tuple
-	}
-	if p.Topic == topicSettings {
+	switch {
+	case p.Topic == topicSettings:
 		p.Client = cmp.Or(w.clientID, w.settings.of("").id)
+	case plain && w.presence != nil:
+		p.Client = w.presence.tuple
+	default:
+		p.Client = w.presence.client()
 	}
 	if w.ends() {
 		return p

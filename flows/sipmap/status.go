@@ -183,7 +183,10 @@ func (s *endpointState) update(key statusKey, change func(*userStatus)) {
 	if key.user == "" {
 		return
 	}
-	st := cmp.Or(s.statuses[key], key.status())
+	st := s.statuses[key]
+	if st == nil {
+		st = key.status()
+	}
 	delete(s.statuses, key)
 	delete(s.tagged, keyOf(st.publisher(), st.Tag))
 	if change(st); len(st.Entries)+len(st.Watchers) > 0 || st.Tag != "" || st.Match != "" || st.Latest != "" {

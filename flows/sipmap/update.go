@@ -55,8 +55,7 @@ func (l *leg) isNewOffer(offer flows.SDP) bool {
 }
 
 // checkOffer refuses an offer while another is open (RFC 3311 5.2). A request that
-// crosses ours is served unless both change the media, since the retry after a 491
-// needs a clock.
+// crosses ours is served unless both change the media, since a 491 delays it by seconds.
 func (l *leg) checkOffer() error {
 	switch {
 	case !l.Established || find(l.Received, func(t *transaction) bool { return t.SDP != "" }) != nil:
