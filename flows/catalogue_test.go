@@ -1,6 +1,7 @@
 package flows_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -30,7 +31,7 @@ func TestCatalogueDescribesTheStructs(t *testing.T) {
 			assert.Equal(t, strings.ToLower(e.Field), strings.ReplaceAll(e.Key, "_", ""))
 		}
 	}
-	assert.Equal(t, map[flows.Origin]int{flows.OriginPublished: 125, flows.OriginLibrary: 14}, origins)
+	assert.Equal(t, map[flows.Origin]int{flows.OriginPublished: 142, flows.OriginLibrary: 12}, origins)
 }
 
 func TestCatalogueAsJSON(t *testing.T) {
@@ -67,10 +68,16 @@ func TestCatalogueAgreesWithTheSpecifications(t *testing.T) {
 	require.NoError(t, err)
 	var published []publishedTable
 	require.NoError(t, json.Unmarshal(text, &published))
-	require.Len(t, published, 125)
+	text, err = os.ReadFile(filepath.Join(dir, "spec", "tables-more.json"))
+	require.NoError(t, err)
+	var more []publishedTable
+	require.NoError(t, json.Unmarshal(text, &more))
+	published = append(published, slices.DeleteFunc(more, func(t publishedTable) bool { return !strings.HasPrefix(t.Clause, "10.9.1.") })...)
+	require.Len(t, published, 142)
 
+	releasedAs := map[string]flows.Table{"10.9.1.2.3": flows.TableFloorGranted, "10.9.1.2.10": flows.TableFloorTaken}
 	for _, want := range published {
-		id := flows.Table(want.Clause)
+		id := cmp.Or(releasedAs[want.Clause], flows.Table(want.Clause))
 		if strings.Contains(want.Spec, "23.280") {
 			id = "23.280/" + id
 		}

@@ -67,18 +67,23 @@ func (d Defects) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON reads a list of names.
 func (d *Defects) UnmarshalJSON(data []byte) error {
+	return unmarshalBits("defect", defectNames, data, d, func(bit uint8) Defects { return 1 << bit })
+}
+
+// unmarshalBits reads a set from the list of its members' names.
+func unmarshalBits[T Defects | FloorIndicator](kind string, known []string, data []byte, into *T, member func(index uint8) T) error {
 	var names []string
 	if json.Unmarshal(data, &names) != nil {
-		return fmt.Errorf("defects must be a list of names, such as [%q]", defectNames[0])
+		return fmt.Errorf("%ss must be a list of names, such as [%q]", kind, known[0])
 	}
-	var set Defects
+	var set T
 	for _, name := range names {
-		var bit uint8
-		if err := unmarshalName("defect", defectNames, []byte(name), &bit); err != nil {
+		var index uint8
+		if err := unmarshalName(kind, known, []byte(name), &index); err != nil {
 			return err
 		}
-		set |= 1 << bit
+		set |= member(index)
 	}
-	*d = set
+	*into = set
 	return nil
 }

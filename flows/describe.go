@@ -1,6 +1,7 @@
 package flows
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
@@ -47,7 +48,7 @@ func (t Table) describe() string {
 	case table.Source.Origin != tables.Published:
 		return table.Phrase()
 	}
-	return table.Phrase() + " (" + table.ID + ")"
+	return table.Phrase() + " (" + cmp.Or(table.Clause, table.ID) + ")"
 }
 
 // describedEntries is how much of a list is shown.

@@ -1,5 +1,7 @@
 package flows
 
+import "github.com/mcptt/mcptt/internal/tables"
+
 //go:generate go run ../internal/flowgen ..
 
 // A Flow is the content of one information flow. Pointers to this package's
@@ -44,3 +46,7 @@ func (p Profile) MarshalText() ([]byte, error) { return marshalName("profile", p
 func (p *Profile) UnmarshalText(text []byte) error {
 	return unmarshalName("profile", profileNames, text, p)
 }
+
+// IsFloorControl reports whether the table is one of floor control (TS 23.379
+// 10.9.1). Those travel in the media plane, and have no SIP form.
+func (t Table) IsFloorControl() bool { return tables.IsFloor(string(t)) }

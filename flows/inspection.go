@@ -50,10 +50,10 @@ func (in inspection) verdict(p Profile) error {
 }
 
 func (in *inspection) presence(edition *tables.Edition) {
-	for f := range (in.shape.Present &^ edition.Allowed).All() {
+	for f := range in.shape.Present.Except(edition.Allowed).All() {
 		in.report(RuleProfile, fmt.Sprintf("%s must be absent in Release 18 (%v)", f.Phrase(), in.table.Element(f).Source), f.Key())
 	}
-	for f := range (edition.Mandatory &^ in.shape.Present).All() {
+	for f := range edition.Mandatory.Except(in.shape.Present).All() {
 		in.report(RuleMandatory, f.Phrase()+" must be present", f.Key())
 	}
 	for i := range edition.Rules {
@@ -108,14 +108,18 @@ func (in *inspection) priority(p Optional[Priority]) {
 
 func (in *inspection) location(l Optional[Location]) {
 	if in.mark(tables.Location, l.present) {
-		in.degrees("latitude", l.value.Latitude, 90)
-		in.degrees("longitude", l.value.Longitude, 180)
+		in.point(tables.Location, l.value)
 	}
 }
 
-func (in *inspection) degrees(name string, value, limit float64) {
+func (in *inspection) point(f tables.Field, l Location) {
+	in.degrees(f, "latitude", l.Latitude, 90)
+	in.degrees(f, "longitude", l.Longitude, 180)
+}
+
+func (in *inspection) degrees(f tables.Field, name string, value, limit float64) {
 	if math.IsNaN(value) || math.Abs(value) > limit {
-		in.report(RuleValue, fmt.Sprintf("%s must lie between -%v and %v; it is %v", name, limit, limit, value), tables.Location.Key())
+		in.report(RuleValue, fmt.Sprintf("%s must lie between -%v and %v; it is %v", name, limit, limit, value), f.Key())
 	}
 }
 

@@ -2,6 +2,7 @@ package flows
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -168,7 +169,7 @@ func tableHint(word string) string {
 	var names []string
 	ids := make(map[string]string)
 	for _, t := range tables.All {
-		for _, name := range []string{t.ID, strings.TrimPrefix(t.ID, "23.280/"), t.Struct} {
+		for _, name := range []string{t.ID, cmp.Or(t.Clause, strings.TrimPrefix(t.ID, "23.280/")), t.Struct} {
 			names, ids[name] = append(names, name), t.ID
 		}
 	}

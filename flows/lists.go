@@ -16,6 +16,8 @@ func (s AliasStatus) subject() string    { return string(s.Alias) }
 func (o AliasOperation) subject() string { return string(o.Alias) }
 func (u UserAliases) subject() string    { return string(u.User) }
 func (h AliasHolders) subject() string   { return string(h.Alias) }
+func (s UserSSRC) subject() string       { return string(s.User) }
+func (l UserLocation) subject() string   { return string(l.User) }
 func (b Binding) subject() string        { return string(b.Group) }
 
 func inspectList[T entry](in *inspection, f tables.Field, list []T) {
@@ -108,5 +110,13 @@ func (in *inspection) detailsAliasesByUser(list []UserAliases) {
 func (in *inspection) detailsHoldersByAlias(list []AliasHolders) {
 	for i, h := range list {
 		inspectEntries(in, placeOf(tables.HoldersByAlias).at(i).in("holder"), h.Users)
+	}
+}
+
+func (*inspection) detailsSSRCs([]UserSSRC) {} // Any number is an SSRC.
+
+func (in *inspection) detailsLocations(list []UserLocation) {
+	for _, l := range list {
+		in.point(tables.Locations, l.Location)
 	}
 }

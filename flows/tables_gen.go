@@ -91,6 +91,27 @@ const (
 	TablePrivateCallCancelResponse                 Table = "10.7.2.1.10"
 )
 
+// Floor control.
+const (
+	TableFloorRequest               Table = "10.9.1.2.2"
+	TableFloorGranted               Table = "floor-granted"
+	TableFloorRejected              Table = "10.9.1.2.4"
+	TableFloorRequestCancel         Table = "10.9.1.2.5"
+	TableFloorRequestCancelResponse Table = "10.9.1.2.6"
+	TableFloorRequestCancelNotify   Table = "10.9.1.2.7"
+	TableFloorIdle                  Table = "10.9.1.2.8"
+	TableFloorRelease               Table = "10.9.1.2.9"
+	TableMultiTalkerFloorRelease    Table = "10.9.1.2.9a"
+	TableFloorTaken                 Table = "floor-taken"
+	TableMultiTalkerFloorTaken      Table = "10.9.1.2.10a"
+	TableFloorRevoked               Table = "10.9.1.2.11"
+	TableFloorAcknowledgement       Table = "10.9.1.2.12"
+	TableQueuePositionRequest       Table = "10.9.1.2.13"
+	TableQueuePositionInfo          Table = "10.9.1.2.14"
+	TableUnicastMediaStopRequest    Table = "10.9.1.2.15"
+	TableUnicastMediaResumeRequest  Table = "10.9.1.2.16"
+)
+
 // First-to-answer calls.
 const (
 	TableFirstToAnswerCallRequestFromClient  Table = "10.15.2.1"
@@ -170,8 +191,6 @@ const (
 // Messages with no table in the specifications.
 const (
 	TableRejection           Table = "rejection"
-	TableFloorGranted        Table = "floor-granted"
-	TableFloorTaken          Table = "floor-taken"
 	TableAffiliationRequest  Table = "affiliation-request"
 	TableAffiliationResponse Table = "affiliation-response"
 	TablePriorityNotice      Table = "priority-notice"
@@ -330,6 +349,40 @@ func New(t Table) Flow {
 		return new(PrivateCallCancelRequest)
 	case TablePrivateCallCancelResponse:
 		return new(PrivateCallCancelResponse)
+	case TableFloorRequest:
+		return new(FloorRequest)
+	case TableFloorGranted:
+		return new(FloorGranted)
+	case TableFloorRejected:
+		return new(FloorRejected)
+	case TableFloorRequestCancel:
+		return new(FloorRequestCancel)
+	case TableFloorRequestCancelResponse:
+		return new(FloorRequestCancelResponse)
+	case TableFloorRequestCancelNotify:
+		return new(FloorRequestCancelNotify)
+	case TableFloorIdle:
+		return new(FloorIdle)
+	case TableFloorRelease:
+		return new(FloorRelease)
+	case TableMultiTalkerFloorRelease:
+		return new(MultiTalkerFloorRelease)
+	case TableFloorTaken:
+		return new(FloorTaken)
+	case TableMultiTalkerFloorTaken:
+		return new(MultiTalkerFloorTaken)
+	case TableFloorRevoked:
+		return new(FloorRevoked)
+	case TableFloorAcknowledgement:
+		return new(FloorAcknowledgement)
+	case TableQueuePositionRequest:
+		return new(QueuePositionRequest)
+	case TableQueuePositionInfo:
+		return new(QueuePositionInfo)
+	case TableUnicastMediaStopRequest:
+		return new(UnicastMediaStopRequest)
+	case TableUnicastMediaResumeRequest:
+		return new(UnicastMediaResumeRequest)
 	case TableFirstToAnswerCallRequestFromClient:
 		return new(FirstToAnswerCallRequestFromClient)
 	case TableFirstToAnswerCallRequestToClient:
@@ -444,10 +497,6 @@ func New(t Table) Flow {
 		return new(FunctionalAliasResolutionResponseBetweenServers)
 	case TableRejection:
 		return new(Rejection)
-	case TableFloorGranted:
-		return new(FloorGranted)
-	case TableFloorTaken:
-		return new(FloorTaken)
 	case TableAffiliationRequest:
 		return new(AffiliationRequest)
 	case TableAffiliationResponse:

@@ -98,6 +98,20 @@ func (c Config) values() elements.Set {
 		Alert:             flows.Some(true),
 		NotifyRemoteUser:  flows.Some(true),
 		InsideArea:        flows.Some(true),
+
+		FloorPriority:   flows.Some[uint8](5),
+		Duration:        flows.Some[uint16](30),
+		SSRC:            flows.Some[uint32](3003),
+		SSRCs:           []flows.UserSSRC{{User: c.Callee, SSRC: 3003}, {User: c.OtherUser, SSRC: 4004}},
+		Locations:       []flows.UserLocation{{User: c.Callee, Location: flows.Location{Latitude: 59.33, Longitude: 18.06}}},
+		MayRequestFloor: flows.Some(true),
+		QueuePosition:   flows.Some[flows.QueuePosition](2),
+		RejectionCause:  flows.RejectedFloorTaken,
+		RevocationCause: flows.RevokedPreEmpted,
+		CancelResult:    flows.CancelSomeNotRemoved,
+		FloorIndicator:  flows.FloorNormal | flows.FloorQueueing,
+		SequenceNumber:  flows.Some[uint16](7),
+		Acknowledges:    flows.FloorMessageGranted,
 	}
 }
 

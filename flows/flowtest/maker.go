@@ -25,16 +25,16 @@ type maker struct {
 func newMaker(c Config, table *tables.Table) *maker {
 	m := &maker{config: c, table: table, edition: table.In(tables.Profile(c.Profile))}
 	for _, r := range m.edition.Rules {
-		m.ruled |= tables.SetOf(r.Fields...).With(r.When.With).With(r.When.Without) & m.edition.Allowed
+		m.ruled = m.ruled.And(tables.SetOf(r.Fields...).With(r.When.With).With(r.When.Without).Among(m.edition.Allowed))
 	}
 	results := []string{""}
 	if m.edition.Allowed.Has(tables.Result) {
 		results = tables.Result.Values()
 	}
 	for _, result := range results {
-		for _, some := range m.subsets(m.ruled &^ m.edition.Mandatory) {
+		for _, some := range m.subsets(m.ruled.Except(m.edition.Mandatory)) {
 			for _, hop := range append(table.Hops.Each(), table.AlsoHops.Each()...) {
-				m.shapes = append(m.shapes, tables.Shape{Present: m.edition.Mandatory | some, Result: result, Hop: hop})
+				m.shapes = append(m.shapes, tables.Shape{Present: m.edition.Mandatory.And(some), Result: result, Hop: hop})
 			}
 		}
 	}
@@ -43,7 +43,7 @@ func newMaker(c Config, table *tables.Table) *maker {
 
 // subsets returns the smallest first, and of those the earliest in the table.
 func (m *maker) subsets(of tables.Set) []tables.Set {
-	subsets := []tables.Set{0}
+	subsets := []tables.Set{{}}
 	for _, e := range m.table.Elements {
 		if of.Has(e.Field) {
 			for _, s := range subsets {
@@ -78,8 +78,8 @@ func (m *maker) breaksJust(broken *tables.Rule, s tables.Shape) bool {
 // plainest returns the plainest valid shape that has the given elements.
 func (m *maker) plainest(with ...tables.Field) tables.Shape {
 	need := tables.SetOf(with...)
-	s, _ := m.find(nil, func(s tables.Shape) bool { return need&m.ruled&^s.Present == 0 })
-	s.Present |= need
+	s, _ := m.find(nil, func(s tables.Shape) bool { return need.Among(m.ruled).Except(s.Present).Len() == 0 })
+	s.Present = s.Present.And(need)
 	return s
 }
 
@@ -100,7 +100,7 @@ func (m *maker) addValid() {
 			full = s
 		}
 	}
-	full.Present |= m.edition.Allowed &^ m.ruled
+	full.Present = full.Present.And(m.edition.Allowed.Except(m.ruled))
 	m.add("full", m.message(full))
 	m.eachSide(func(r *tables.Rule, name string, wanted func(tables.Shape) bool) {
 		if s, ok := m.find(nil, wanted); ok && len(r.Fields) > 1 {
@@ -129,7 +129,7 @@ func (m *maker) eachSide(visit func(r *tables.Rule, name string, wanted func(tab
 		}
 		fields := tables.SetOf(r.Fields...)
 		for _, side := range m.subsets(fields) {
-			visit(r, sideName(r, side), func(s tables.Shape) bool { return r.When.Holds(s) && s.Present&fields == side })
+			visit(r, sideName(r, side), func(s tables.Shape) bool { return r.When.Holds(s) && s.Present.Among(fields) == side })
 		}
 	}
 }
@@ -161,7 +161,7 @@ func (m *maker) addWrongElements() {
 		key := e.Field.Key()
 		switch s := m.plainest(); {
 		case m.edition.Mandatory.Has(e.Field):
-			s.Present &^= tables.SetOf(e.Field)
+			s.Present = s.Present.Except(tables.SetOf(e.Field))
 			m.addInvalid("missing-"+key, m.message(s), flows.RuleMandatory, key)
 		case !m.edition.Allowed.Has(e.Field):
 			s.Present = s.Present.With(e.Field)
@@ -250,7 +250,8 @@ func (m *maker) user(hop tables.Hops) flows.UserID {
 	has := m.edition.Allowed.Has
 	asks := strings.HasSuffix(m.table.Title, "request")
 	callerIsClient := has(tables.Caller) && !has(tables.Addressee) && asks == (hop == tables.FromClient)
-	if callerIsClient || has(tables.Requester) || flows.Table(m.table.ID) == flows.TableFloorGranted {
+	talks := slices.Contains([]flows.Table{flows.TableFloorGranted, flows.TableFloorRelease, flows.TableFloorRevoked}, flows.Table(m.table.ID))
+	if callerIsClient || has(tables.Requester) || talks {
 		return m.config.Caller
 	}
 	return m.config.Callee

@@ -12,6 +12,8 @@ type AnswerOptions struct {
 	// FloorGranted accepts the offer's implicit floor request, and grants the
 	// floor in the answer if the offer allows that with mc_granted.
 	FloorGranted bool
+	// NoFloorControl refuses the floor control channel.
+	NoFloorControl bool
 	// TalkerSSRC, unless zero, goes with a granted floor as mc_ssrc.
 	TalkerSSRC uint32
 	// MaxFloorPriority caps mc_priority for this user. Zero is no cap.
@@ -71,22 +73,26 @@ func (c *Capabilities) choose(offered, far []format) (format, bool) {
 			return *f, true
 		}
 	}
-	for i := range far {
-		best, bestScore := format{}, 0
+	best, like := mostAlike(offered, far, func(f format) bool { return c.accepts(&f) })
+	if like != nil && like.parameters != "" && like.octetAligned() == best.octetAligned() {
+		best.parameters = like.parameters
+	}
+	return best, like != nil
+}
+
+// mostAlike finds the first far format that an acceptable offered one stands for, and
+// the best of those. Like is nil if there is none. Accepts takes a copy, which keeps
+// the formats off the heap.
+func mostAlike(offered, far []format, accepts func(format) bool) (best format, like *format) {
+	for i := 0; i < len(far) && like == nil; i++ {
+		bestScore := 0
 		for j := range offered {
-			if score := likeness(&far[i], &offered[j]); score > bestScore && c.accepts(&offered[j]) {
-				best, bestScore = offered[j], score
+			if score := likeness(&far[i], &offered[j]); score > bestScore && accepts(offered[j]) {
+				best, bestScore, like = offered[j], score, &far[i]
 			}
 		}
-		if bestScore == 0 {
-			continue
-		}
-		if far[i].parameters != "" && far[i].octetAligned() == best.octetAligned() {
-			best.parameters = far[i].parameters
-		}
-		return best, true
 	}
-	return format{}, false
+	return best, like
 }
 
 // likeness ranks the offered variants of the far party's codec. Zero is another codec.
@@ -144,7 +150,7 @@ func (a *answerer) write(o output, farFormats []format) output {
 		switch s := &a.offer.sections[i]; {
 		case s == a.speech:
 			o = a.writeSpeech(o, farFormats)
-		case s == floor && (!a.relays || farFloor != nil):
+		case s == floor && !a.options.NoFloorControl && (!a.relays || farFloor != nil):
 			o = a.writeFloor(o, floor, farFloor)
 		default:
 			o = o.add("m=").add(s.media).add(" 0 ").add(s.protocol).line(" ", s.formatList)

@@ -90,6 +90,8 @@ type Speech struct {
 	Direction Direction
 	// Formats are in the author's order of preference.
 	Formats []Format
+	// SSRC is that of the first ssrc attribute (RFC 5576), if there is one.
+	SSRC flows.Optional[uint32]
 }
 
 // Format is one RTP payload type of a stream.
@@ -151,6 +153,10 @@ func (d *Description) Speech() []Speech {
 		}
 		stream := Speech{Protocol: s.protocol, Direction: d.view.directionOf(s)}
 		stream.Address, stream.Port = d.transport(s)
+		if l := linesOf(s.body, "a=ssrc:"); l.more() {
+			number, _, _ := cut(l.line[len(l.prefix):], ' ')
+			stream.SSRC, _ = parseNumber[uint32](number)
+		}
 		for _, f := range d.view.formatsOf(s) {
 			name, _, _ := cut(f.encoding, '/')
 			stated, _ := parseNumber[uint32](f.clockRate())

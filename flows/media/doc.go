@@ -10,6 +10,6 @@
 // [Parse] gives a typed reading of a description, and lists what it forgave.
 // Every function here reads what Parse reads.
 //
-// The package handles descriptions only. Sending media, arbitrating the floor
-// and making keys are the host's work.
+// The package handles descriptions only. Package procedures/floor arbitrates the
+// floor and procedures/rtprelay sends media. Making keys is the host's work.
 package media

@@ -42,29 +42,48 @@ func HasFloorControl(sdp flows.SDP) bool {
 	return err == nil && v.floor() != nil
 }
 
+// FloorParametersOf returns those of the floor control channel, and whether sdp has one.
+func FloorParametersOf(sdp flows.SDP) (FloorParameters, bool) {
+	var space viewSpace
+	v, err := unlimited.read(sdp, &space)
+	if err != nil {
+		return FloorParameters{}, false
+	}
+	return v.floor().floorParameters(), v.floor() != nil
+}
+
 // HasImplicitFloorRequest reports whether the floor control channel of sdp has
 // mc_implicit_request (TS 24.379 6.4).
 func HasImplicitFloorRequest(sdp flows.SDP) bool {
-	var space viewSpace
-	v, err := unlimited.read(sdp, &space)
-	return err == nil && v.floor().floorParameters().ImplicitRequest
+	p, _ := FloorParametersOf(sdp)
+	return p.ImplicitRequest
 }
 
 // WithImplicitFloorRequest returns sdp with mc_implicit_request present or
 // absent. It returns sdp itself if that is so already, or if sdp is unreadable
 // or has no floor control channel.
 func WithImplicitFloorRequest(sdp flows.SDP, present bool) flows.SDP {
+	return EditFloorParameters(sdp, func(p FloorParameters) FloorParameters {
+		p.ImplicitRequest = present
+		return p
+	})
+}
+
+// EditFloorParameters returns sdp with the parameters that edit makes of its own.
+// It returns sdp itself if they are the same, or if sdp is unreadable or has no
+// floor control channel.
+func EditFloorParameters(sdp flows.SDP, edit func(FloorParameters) FloorParameters) flows.SDP {
 	var space viewSpace
 	v, err := unlimited.read(sdp, &space)
-	if err != nil {
+	if err != nil || v.floor() == nil {
 		return sdp
 	}
 	floor := v.floor()
-	p := floor.floorParameters()
-	if floor == nil || p.ImplicitRequest == present {
+	before := floor.floorParameters()
+	p := edit(before)
+	if p == before {
 		return sdp
 	}
-	p.ImplicitRequest = present
 	o := make(output, 0, outputSize).lines(v.session.body, "")
 	for i := range v.sections {
 		s := &v.sections[i]

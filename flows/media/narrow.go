@@ -89,7 +89,8 @@ func (c *Capabilities) passOn(o output, p *part, kept []format) output {
 }
 
 func (c *Capabilities) passesOn(line string, kept []format) bool {
-	switch name, value, _ := cut(line[len("a="):], ':'); name {
+	name, value, _ := cut(line[len("a="):], ':')
+	switch name {
 	case "rtcp-fb":
 		f, _ := formatValue(value, kept)
 		return f != nil || strings.HasPrefix(value, "*")
@@ -97,10 +98,8 @@ func (c *Capabilities) passesOn(line string, kept []format) bool {
 		return false
 	case "group": // may name a stream that is dropped
 		return false
-	case "rtcp", "candidate", "remote-candidates", "end-of-candidates", "ice-ufrag", "ice-pwd", "ice-options", "ice-lite", "altc":
-		return !c.Address.IsValid()
 	}
-	return true
+	return !c.Address.IsValid() || !tellsOfAddress(name)
 }
 
 func (c *Capabilities) narrowSpeech(o output, s *section, formats []format) output {

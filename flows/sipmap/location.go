@@ -3,11 +3,11 @@ package sipmap
 import (
 	"bytes"
 	"encoding/xml"
-	"math"
 	"slices"
 	"unicode/utf8"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/gad"
 	"github.com/mcptt/mcptt/mcpttinfo/location"
 )
 
@@ -58,29 +58,10 @@ type verbatim string
 
 func (v verbatim) Marshal() ([]byte, error) { return []byte(v), nil }
 
-// degrees returns the point with the fewest decimals that has these codes, so
-// that 48.1 comes back as 48.1.
-func degrees(c *location.Coordinate) flows.Location {
-	latitude, longitude := c.Degrees()
-	same := func(latitude, longitude float64) bool {
-		coded, err := location.FromDegrees(latitude, longitude)
-		return err == nil && coded.Latitude == c.Latitude && coded.Longitude == c.Longitude
-	}
-	return flows.Location{
-		Latitude:  roundest(latitude, func(v float64) bool { return same(v, longitude) }),
-		Longitude: roundest(longitude, func(v float64) bool { return same(latitude, v) }),
-	}
-}
-
-func roundest(value float64, fits func(float64) bool) float64 {
-	for scale := 1.0; scale <= 1e6; scale *= 10 {
-		for _, whole := range [...]float64{math.Ceil(value * scale), math.Floor(value * scale)} {
-			if fits(whole / scale) {
-				return whole / scale
-			}
-		}
-	}
-	return value
+// degrees returns the point with the fewest decimals that has these codes.
+func degrees(c *location.Coordinate) (at flows.Location) {
+	at.Latitude, at.Longitude = gad.RoundDegrees(c.Latitude, c.Longitude)
+	return at
 }
 
 // asCoded is a location as its reader will have it, or absent if it has no code.

@@ -76,15 +76,16 @@ func TestTablesWithNoForm(t *testing.T) {
 		var noForm *sipmap.NoFormError
 		if _, err := sipmap.Encode(flows.Message{Flow: flows.New(info.Table)}); errors.As(err, &noForm) {
 			assert.Equal(t, info.Table, noForm.Table)
-			if !strings.HasPrefix(info.Struct, "Preconfigured") {
+			if !strings.HasPrefix(info.Struct, "Preconfigured") && !info.Table.IsFloorControl() {
 				none = append(none, string(info.Table))
 			}
 		} else {
 			assert.NoError(t, err, info.Table)
+			assert.False(t, info.Table.IsFloorControl(), info.Table)
 		}
 	}
 	assert.Equal(t, []string{
-		"10.6.2.2.24", "10.6.2.2.25", "10.16.2.1", "10.16.2.2", "10.19.2.18", "10.19.2.19", "floor-granted", "floor-taken", "status-publication",
+		"10.6.2.2.24", "10.6.2.2.25", "10.16.2.1", "10.16.2.2", "10.19.2.18", "10.19.2.19", "status-publication",
 	}, none)
 }
 

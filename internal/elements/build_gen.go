@@ -697,6 +697,153 @@ func Build(t flows.Table, p flows.Profile, from *Set) flows.Flow {
 			CalledAlias: from.CalledAlias,
 			Users:       from.Users,
 		}
+	case flows.TableFloorRequest:
+		return &flows.FloorRequest{
+			Requester:      from.Requester,
+			RequesterAlias: from.RequesterAlias,
+			FloorPriority:  from.FloorPriority,
+			SSRC:           from.SSRC,
+			Location:       from.Location,
+			FloorIndicator: from.FloorIndicator,
+		}
+	case flows.TableFloorGranted:
+		return &flows.FloorGranted{
+			Talker:                  from.Talker,
+			TalkerAlias:             from.TalkerAlias,
+			Group:                   from.Group,
+			CalledAlias:             from.CalledAlias,
+			Duration:                from.Duration,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			FloorPriority:           from.FloorPriority,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableFloorRejected:
+		return &flows.FloorRejected{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			SSRC:                    from.SSRC,
+			RejectionCause:          from.RejectionCause,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			Reason:                  from.Reason,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableFloorRequestCancel:
+		return &flows.FloorRequestCancel{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			Users:                   from.Users,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+		}
+	case flows.TableFloorRequestCancelResponse:
+		return &flows.FloorRequestCancelResponse{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			CancelResult:            from.CancelResult,
+			Users:                   from.Users,
+		}
+	case flows.TableFloorRequestCancelNotify:
+		return &flows.FloorRequestCancelNotify{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+		}
+	case flows.TableFloorIdle:
+		return &flows.FloorIdle{
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			SequenceNumber:          from.SequenceNumber,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableFloorRelease:
+		return &flows.FloorRelease{
+			Talker:                  from.Talker,
+			TalkerAlias:             from.TalkerAlias,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableMultiTalkerFloorRelease:
+		return &flows.MultiTalkerFloorRelease{
+			Talker:         from.Talker,
+			Aliases:        from.Aliases,
+			SSRC:           from.SSRC,
+			FloorIndicator: from.FloorIndicator,
+		}
+	case flows.TableFloorTaken:
+		return &flows.FloorTaken{
+			Talker:                  from.Talker,
+			TalkerAlias:             from.TalkerAlias,
+			Group:                   from.Group,
+			CalledAlias:             from.CalledAlias,
+			SSRC:                    from.SSRC,
+			MayRequestFloor:         from.MayRequestFloor,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			Location:                from.Location,
+			SequenceNumber:          from.SequenceNumber,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableMultiTalkerFloorTaken:
+		return &flows.MultiTalkerFloorTaken{
+			Users:                   from.Users,
+			AliasesByUser:           from.AliasesByUser,
+			SSRCs:                   from.SSRCs,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			Locations:               from.Locations,
+			MayRequestFloor:         from.MayRequestFloor,
+			SequenceNumber:          from.SequenceNumber,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableFloorRevoked:
+		return &flows.FloorRevoked{
+			Talker:                  from.Talker,
+			TalkerAlias:             from.TalkerAlias,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			RevocationCause:         from.RevocationCause,
+			Reason:                  from.Reason,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableFloorAcknowledgement:
+		return &flows.FloorAcknowledgement{
+			Member:       from.Member,
+			MemberAlias:  from.MemberAlias,
+			Acknowledges: from.Acknowledges,
+		}
+	case flows.TableQueuePositionRequest:
+		return &flows.QueuePositionRequest{
+			Requester:      from.Requester,
+			RequesterAlias: from.RequesterAlias,
+			SSRC:           from.SSRC,
+		}
+	case flows.TableQueuePositionInfo:
+		return &flows.QueuePositionInfo{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			QueuePosition:           from.QueuePosition,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+			FloorPriority:           from.FloorPriority,
+			FloorIndicator:          from.FloorIndicator,
+		}
+	case flows.TableUnicastMediaStopRequest:
+		return &flows.UnicastMediaStopRequest{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+		}
+	case flows.TableUnicastMediaResumeRequest:
+		return &flows.UnicastMediaResumeRequest{
+			Requester:               from.Requester,
+			RequesterAlias:          from.RequesterAlias,
+			SSRC:                    from.SSRC,
+			AcknowledgementRequired: from.AcknowledgementRequired,
+		}
 	case flows.TableFirstToAnswerCallRequestFromClient:
 		f := &flows.FirstToAnswerCallRequestFromClient{
 			Caller:               from.Caller,
@@ -1106,21 +1253,6 @@ func Build(t flows.Table, p flows.Profile, from *Set) flows.Flow {
 			Callee:      from.Callee,
 			CalledAlias: from.CalledAlias,
 			Group:       from.Group,
-		}
-	case flows.TableFloorGranted:
-		return &flows.FloorGranted{
-			Talker:      from.Talker,
-			TalkerAlias: from.TalkerAlias,
-			Group:       from.Group,
-			CalledAlias: from.CalledAlias,
-		}
-	case flows.TableFloorTaken:
-		return &flows.FloorTaken{
-			Talker:      from.Talker,
-			TalkerAlias: from.TalkerAlias,
-			Group:       from.Group,
-			CalledAlias: from.CalledAlias,
-			Location:    from.Location,
 		}
 	case flows.TableAffiliationRequest:
 		return &flows.AffiliationRequest{

@@ -92,3 +92,19 @@ func canonicalHoldersByAlias(list []flows.AliasHolders) []flows.AliasHolders {
 	})
 	return list
 }
+
+func canonicalSSRCs(list []flows.UserSSRC) []flows.UserSSRC {
+	list, _ = rewrite(list, func(s flows.UserSSRC) (flows.UserSSRC, bool) {
+		canonical := flows.UserSSRC{User: s.User.Canonical(), SSRC: s.SSRC}
+		return canonical, canonical != s
+	})
+	return list
+}
+
+func canonicalLocations(list []flows.UserLocation) []flows.UserLocation {
+	list, _ = rewrite(list, func(l flows.UserLocation) (flows.UserLocation, bool) {
+		user := l.User.Canonical()
+		return flows.UserLocation{User: user, Location: l.Location}, user != l.User
+	})
+	return list
+}

@@ -590,6 +590,153 @@ func Read(flow flows.Flow, into *Set) {
 			into.CalledAlias = f.CalledAlias
 			into.Users = f.Users
 		}
+	case *flows.FloorRequest:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.FloorPriority = f.FloorPriority
+			into.SSRC = f.SSRC
+			into.Location = f.Location
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorGranted:
+		if f != nil {
+			into.Talker = f.Talker
+			into.TalkerAlias = f.TalkerAlias
+			into.Group = f.Group
+			into.CalledAlias = f.CalledAlias
+			into.Duration = f.Duration
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.FloorPriority = f.FloorPriority
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorRejected:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.SSRC = f.SSRC
+			into.RejectionCause = f.RejectionCause
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.Reason = f.Reason
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorRequestCancel:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.Users = f.Users
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+		}
+	case *flows.FloorRequestCancelResponse:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.CancelResult = f.CancelResult
+			into.Users = f.Users
+		}
+	case *flows.FloorRequestCancelNotify:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+		}
+	case *flows.FloorIdle:
+		if f != nil {
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.SequenceNumber = f.SequenceNumber
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorRelease:
+		if f != nil {
+			into.Talker = f.Talker
+			into.TalkerAlias = f.TalkerAlias
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.MultiTalkerFloorRelease:
+		if f != nil {
+			into.Talker = f.Talker
+			into.Aliases = f.Aliases
+			into.SSRC = f.SSRC
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorTaken:
+		if f != nil {
+			into.Talker = f.Talker
+			into.TalkerAlias = f.TalkerAlias
+			into.Group = f.Group
+			into.CalledAlias = f.CalledAlias
+			into.SSRC = f.SSRC
+			into.MayRequestFloor = f.MayRequestFloor
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.Location = f.Location
+			into.SequenceNumber = f.SequenceNumber
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.MultiTalkerFloorTaken:
+		if f != nil {
+			into.Users = f.Users
+			into.AliasesByUser = f.AliasesByUser
+			into.SSRCs = f.SSRCs
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.Locations = f.Locations
+			into.MayRequestFloor = f.MayRequestFloor
+			into.SequenceNumber = f.SequenceNumber
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorRevoked:
+		if f != nil {
+			into.Talker = f.Talker
+			into.TalkerAlias = f.TalkerAlias
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.RevocationCause = f.RevocationCause
+			into.Reason = f.Reason
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.FloorAcknowledgement:
+		if f != nil {
+			into.Member = f.Member
+			into.MemberAlias = f.MemberAlias
+			into.Acknowledges = f.Acknowledges
+		}
+	case *flows.QueuePositionRequest:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.SSRC = f.SSRC
+		}
+	case *flows.QueuePositionInfo:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.QueuePosition = f.QueuePosition
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+			into.FloorPriority = f.FloorPriority
+			into.FloorIndicator = f.FloorIndicator
+		}
+	case *flows.UnicastMediaStopRequest:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+		}
+	case *flows.UnicastMediaResumeRequest:
+		if f != nil {
+			into.Requester = f.Requester
+			into.RequesterAlias = f.RequesterAlias
+			into.SSRC = f.SSRC
+			into.AcknowledgementRequired = f.AcknowledgementRequired
+		}
 	case *flows.FirstToAnswerCallRequestFromClient:
 		if f != nil {
 			into.Caller = f.Caller
@@ -975,21 +1122,6 @@ func Read(flow flows.Flow, into *Set) {
 			into.Callee = f.Callee
 			into.CalledAlias = f.CalledAlias
 			into.Group = f.Group
-		}
-	case *flows.FloorGranted:
-		if f != nil {
-			into.Talker = f.Talker
-			into.TalkerAlias = f.TalkerAlias
-			into.Group = f.Group
-			into.CalledAlias = f.CalledAlias
-		}
-	case *flows.FloorTaken:
-		if f != nil {
-			into.Talker = f.Talker
-			into.TalkerAlias = f.TalkerAlias
-			into.Group = f.Group
-			into.CalledAlias = f.CalledAlias
-			into.Location = f.Location
 		}
 	case *flows.AffiliationRequest:
 		if f != nil {

@@ -6,66 +6,79 @@ import "github.com/mcptt/mcptt/flows"
 
 // A Set has every field of every table, under the same name and type.
 type Set struct {
-	Caller                  flows.UserID                   `json:"caller,omitzero"`
-	CallerAlias             flows.Alias                    `json:"caller_alias,omitzero"`
-	Callee                  flows.UserID                   `json:"callee,omitzero"`
-	CalledAlias             flows.Alias                    `json:"called_alias,omitzero"`
-	Addressee               flows.UserID                   `json:"addressee,omitzero"`
-	Member                  flows.UserID                   `json:"member,omitzero"`
-	MemberAlias             flows.Alias                    `json:"member_alias,omitzero"`
-	MemberAliases           []flows.Alias                  `json:"member_aliases,omitempty"`
-	Requester               flows.UserID                   `json:"requester,omitzero"`
-	RequesterAlias          flows.Alias                    `json:"requester_alias,omitzero"`
-	Talker                  flows.UserID                   `json:"talker,omitzero"`
-	TalkerAlias             flows.Alias                    `json:"talker_alias,omitzero"`
-	AlertOwner              flows.UserID                   `json:"alert_owner,omitzero"`
-	Group                   flows.GroupID                  `json:"group,omitzero"`
-	PreconfiguredGroup      flows.GroupID                  `json:"preconfigured_group,omitzero"`
-	Groups                  []flows.GroupID                `json:"groups,omitempty"`
-	Users                   []flows.UserID                 `json:"users,omitempty"`
-	RequiredUsers           []flows.UserID                 `json:"required_users,omitempty"`
-	Add                     []flows.UserID                 `json:"add,omitempty"`
-	Remove                  []flows.UserID                 `json:"remove,omitempty"`
-	Criteria                flows.Criteria                 `json:"criteria,omitzero"`
-	SDPOffer                flows.SDP                      `json:"sdp_offer,omitzero"`
-	SDPAnswer               flows.SDP                      `json:"sdp_answer,omitzero"`
-	Result                  flows.Result                   `json:"result,omitzero"`
-	Reason                  flows.Reason                   `json:"reason,omitzero"`
-	Organization            flows.Organization             `json:"organization,omitzero"`
-	Location                flows.Optional[flows.Location] `json:"location,omitzero"`
-	RequestedPriority       flows.Optional[flows.Priority] `json:"requested_priority,omitzero"`
-	Commencement            flows.CommencementMode         `json:"commencement,omitzero"`
-	UseFloorControl         flows.Optional[bool]           `json:"use_floor_control,omitzero"`
-	Alert                   flows.Optional[bool]           `json:"alert,omitzero"`
-	NotifyRemoteUser        flows.Optional[bool]           `json:"notify_remote_user,omitzero"`
-	InsideArea              flows.Optional[bool]           `json:"inside_area,omitzero"`
-	ImplicitFloorRequest    bool                           `json:"implicit_floor_request,omitzero"`
-	Broadcast               bool                           `json:"broadcast,omitzero"`
-	Temporary               bool                           `json:"temporary,omitzero"`
-	Emergency               bool                           `json:"emergency,omitzero"`
-	ImminentPeril           bool                           `json:"imminent_peril,omitzero"`
-	RemotelyInitiated       bool                           `json:"remotely_initiated,omitzero"`
-	Transfer                bool                           `json:"transfer,omitzero"`
-	Forwarding              bool                           `json:"forwarding,omitzero"`
-	EncryptionSupported     bool                           `json:"encryption_supported,omitzero"`
-	AcknowledgementRequired bool                           `json:"acknowledgement_required,omitzero"`
-	Acknowledged            bool                           `json:"acknowledged,omitzero"`
-	AcceptanceConfirmed     bool                           `json:"acceptance_confirmed,omitzero"`
-	Progress                bool                           `json:"progress,omitzero"`
-	Ringing                 bool                           `json:"ringing,omitzero"`
-	CancelGroupEmergency    bool                           `json:"cancel_group_emergency,omitzero"`
-	Affiliation             flows.Affiliation              `json:"affiliation,omitzero"`
-	Alias                   flows.Alias                    `json:"alias,omitzero"`
-	Aliases                 []flows.Alias                  `json:"aliases,omitempty"`
-	Statuses                []flows.AliasStatus            `json:"statuses,omitempty"`
-	Operations              []flows.AliasOperation         `json:"operations,omitempty"`
-	AliasesByUser           []flows.UserAliases            `json:"aliases_by_user,omitempty"`
-	HoldersByAlias          []flows.AliasHolders           `json:"holders_by_alias,omitempty"`
-	Bindings                []flows.Binding                `json:"bindings,omitempty"`
-	Subscription            flows.SubscriptionType         `json:"subscription,omitzero"`
-	Topic                   flows.Topic                    `json:"topic,omitzero"`
-	Partial                 bool                           `json:"partial,omitzero"`
-	LogOff                  bool                           `json:"log_off,omitzero"`
+	Caller                  flows.UserID                        `json:"caller,omitzero"`
+	CallerAlias             flows.Alias                         `json:"caller_alias,omitzero"`
+	Callee                  flows.UserID                        `json:"callee,omitzero"`
+	CalledAlias             flows.Alias                         `json:"called_alias,omitzero"`
+	Addressee               flows.UserID                        `json:"addressee,omitzero"`
+	Member                  flows.UserID                        `json:"member,omitzero"`
+	MemberAlias             flows.Alias                         `json:"member_alias,omitzero"`
+	MemberAliases           []flows.Alias                       `json:"member_aliases,omitempty"`
+	Requester               flows.UserID                        `json:"requester,omitzero"`
+	RequesterAlias          flows.Alias                         `json:"requester_alias,omitzero"`
+	Talker                  flows.UserID                        `json:"talker,omitzero"`
+	TalkerAlias             flows.Alias                         `json:"talker_alias,omitzero"`
+	AlertOwner              flows.UserID                        `json:"alert_owner,omitzero"`
+	Group                   flows.GroupID                       `json:"group,omitzero"`
+	PreconfiguredGroup      flows.GroupID                       `json:"preconfigured_group,omitzero"`
+	Groups                  []flows.GroupID                     `json:"groups,omitempty"`
+	Users                   []flows.UserID                      `json:"users,omitempty"`
+	RequiredUsers           []flows.UserID                      `json:"required_users,omitempty"`
+	Add                     []flows.UserID                      `json:"add,omitempty"`
+	Remove                  []flows.UserID                      `json:"remove,omitempty"`
+	Criteria                flows.Criteria                      `json:"criteria,omitzero"`
+	SDPOffer                flows.SDP                           `json:"sdp_offer,omitzero"`
+	SDPAnswer               flows.SDP                           `json:"sdp_answer,omitzero"`
+	Result                  flows.Result                        `json:"result,omitzero"`
+	Reason                  flows.Reason                        `json:"reason,omitzero"`
+	Organization            flows.Organization                  `json:"organization,omitzero"`
+	Location                flows.Optional[flows.Location]      `json:"location,omitzero"`
+	RequestedPriority       flows.Optional[flows.Priority]      `json:"requested_priority,omitzero"`
+	Commencement            flows.CommencementMode              `json:"commencement,omitzero"`
+	UseFloorControl         flows.Optional[bool]                `json:"use_floor_control,omitzero"`
+	Alert                   flows.Optional[bool]                `json:"alert,omitzero"`
+	NotifyRemoteUser        flows.Optional[bool]                `json:"notify_remote_user,omitzero"`
+	InsideArea              flows.Optional[bool]                `json:"inside_area,omitzero"`
+	ImplicitFloorRequest    bool                                `json:"implicit_floor_request,omitzero"`
+	Broadcast               bool                                `json:"broadcast,omitzero"`
+	Temporary               bool                                `json:"temporary,omitzero"`
+	Emergency               bool                                `json:"emergency,omitzero"`
+	ImminentPeril           bool                                `json:"imminent_peril,omitzero"`
+	RemotelyInitiated       bool                                `json:"remotely_initiated,omitzero"`
+	Transfer                bool                                `json:"transfer,omitzero"`
+	Forwarding              bool                                `json:"forwarding,omitzero"`
+	EncryptionSupported     bool                                `json:"encryption_supported,omitzero"`
+	AcknowledgementRequired bool                                `json:"acknowledgement_required,omitzero"`
+	Acknowledged            bool                                `json:"acknowledged,omitzero"`
+	AcceptanceConfirmed     bool                                `json:"acceptance_confirmed,omitzero"`
+	Progress                bool                                `json:"progress,omitzero"`
+	Ringing                 bool                                `json:"ringing,omitzero"`
+	CancelGroupEmergency    bool                                `json:"cancel_group_emergency,omitzero"`
+	Affiliation             flows.Affiliation                   `json:"affiliation,omitzero"`
+	Alias                   flows.Alias                         `json:"alias,omitzero"`
+	Aliases                 []flows.Alias                       `json:"aliases,omitempty"`
+	Statuses                []flows.AliasStatus                 `json:"statuses,omitempty"`
+	Operations              []flows.AliasOperation              `json:"operations,omitempty"`
+	AliasesByUser           []flows.UserAliases                 `json:"aliases_by_user,omitempty"`
+	HoldersByAlias          []flows.AliasHolders                `json:"holders_by_alias,omitempty"`
+	Bindings                []flows.Binding                     `json:"bindings,omitempty"`
+	Subscription            flows.SubscriptionType              `json:"subscription,omitzero"`
+	Topic                   flows.Topic                         `json:"topic,omitzero"`
+	Partial                 bool                                `json:"partial,omitzero"`
+	LogOff                  bool                                `json:"log_off,omitzero"`
+	FloorPriority           flows.Optional[uint8]               `json:"floor_priority,omitzero"`
+	Duration                flows.Optional[uint16]              `json:"duration,omitzero"`
+	SSRC                    flows.Optional[uint32]              `json:"ssrc,omitzero"`
+	SSRCs                   []flows.UserSSRC                    `json:"ssrcs,omitempty"`
+	Locations               []flows.UserLocation                `json:"locations,omitempty"`
+	MayRequestFloor         flows.Optional[bool]                `json:"may_request_floor,omitzero"`
+	QueuePosition           flows.Optional[flows.QueuePosition] `json:"queue_position,omitzero"`
+	RejectionCause          flows.RejectionCause                `json:"rejection_cause,omitzero"`
+	RevocationCause         flows.RevocationCause               `json:"revocation_cause,omitzero"`
+	CancelResult            flows.CancelResult                  `json:"cancel_result,omitzero"`
+	FloorIndicator          flows.FloorIndicator                `json:"floor_indicator,omitzero"`
+	SequenceNumber          flows.Optional[uint16]              `json:"sequence_number,omitzero"`
+	Acknowledges            flows.FloorMessageType              `json:"acknowledges,omitzero"`
 }
 
 // Canonicalise puts every identity in canonical form. It does not allocate if
@@ -151,5 +164,11 @@ func (s *Set) Canonicalise() {
 	}
 	if len(s.Bindings) > 0 {
 		s.Bindings = canonicalBindings(s.Bindings)
+	}
+	if len(s.SSRCs) > 0 {
+		s.SSRCs = canonicalSSRCs(s.SSRCs)
+	}
+	if len(s.Locations) > 0 {
+		s.Locations = canonicalLocations(s.Locations)
 	}
 }

@@ -21,7 +21,7 @@ var functions = template.FuncMap{
 	"inspections":      inspections,
 	"canonicalisation": canonicalisation,
 	"qualified":        qualified,
-	"everyField":       func() []tables.Field { return slices.Collect(tables.EveryField.All()) },
+	"everyField":       func() []tables.Field { return slices.Collect(tables.EveryField) },
 	"inBoth":           func(t *tables.Table) []tables.Field { return fields(t, true) },
 	"extendedOnly":     func(t *tables.Table) []tables.Field { return fields(t, false) },
 }
@@ -57,6 +57,8 @@ var inspectors = map[tables.Kind]string{
 	tables.Flag:        "in.mark(tables.%[1]v, f.%[1]v)",
 	tables.YesOrNo:     "in.mark(tables.%[1]v, f.%[1]v.present)",
 	tables.Number:      "in.priority(f.%[1]v)",
+	tables.Count:       "in.mark(tables.%[1]v, f.%[1]v.present)",
+	tables.Bits:        "in.mark(tables.%[1]v, f.%[1]v != 0)",
 	tables.Point:       "in.location(f.%[1]v)",
 }
 

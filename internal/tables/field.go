@@ -1,15 +1,10 @@
 package tables
 
-import (
-	"iter"
-	"math/bits"
-)
-
 // A Field is an element as Go and JSON know it. It has one name, key and type
 // in every table.
 type Field uint8
 
-// The fields. A [Set] has room for 63.
+// The fields. A [Set] has room for 127.
 const (
 	Caller Field = iota + 1
 	CallerAlias
@@ -71,6 +66,19 @@ const (
 	Topic
 	Partial
 	LogOff
+	FloorPriority
+	Duration
+	SSRC
+	SSRCs
+	Locations
+	MayRequestFloor
+	QueuePosition
+	RejectionCause
+	RevocationCause
+	CancelResult
+	FloorIndicator
+	SequenceNumber
+	Acknowledges
 )
 
 // The values of [Result].
@@ -93,6 +101,8 @@ const (
 	YesOrNo                 // false is a value
 	Number                  // 0 is a value
 	Point                   // a location
+	Count                   // 0 is a value, and so is all else that its type holds
+	Bits                    // 0 is absent
 )
 
 type field struct {
@@ -226,6 +236,36 @@ var fields = [...]field{
 		"Partial", "says that only the changes since the last notification are listed", nil},
 	LogOff: {"LogOff", "log_off", Flag, "bool", "log-off indicator",
 		"Log-off", "withdraws the settings, and logs the user off", nil},
+	FloorPriority: {"FloorPriority", "floor_priority", Count, "Optional[uint8]", "floor priority",
+		"Floor priority", "is the priority of the request, 255 being the highest", nil},
+	Duration: {"Duration", "duration", Count, "Optional[uint16]", "duration",
+		"Duration", "is how many seconds the talker may talk", nil},
+	SSRC: {"SSRC", "ssrc", Count, "Optional[uint32]", "source identifier",
+		"Source identifier", "tells apart communications whose media are multiplexed", nil},
+	SSRCs: {"SSRCs", "ssrcs", Records, "[]UserSSRC", "source identifiers",
+		"List of source identifiers", "gives the SSRC of each talker's speech", nil},
+	Locations: {"Locations", "locations", Records, "[]UserLocation", "locations",
+		"List of locations", "says where the talkers are", nil},
+	MayRequestFloor: {"MayRequestFloor", "may_request_floor", YesOrNo, "Optional[bool]", "permission to request the floor",
+		"Permission to request the floor", "says whether listeners may ask for the floor", nil},
+	QueuePosition: {"QueuePosition", "queue_position", Count, "Optional[QueuePosition]", "queue position",
+		"Queue position info", "is the request's place in the queue, counted from 1", nil},
+	RejectionCause: {"RejectionCause", "rejection_cause", Enumeration, "RejectionCause", "rejection cause",
+		"Rejection cause", "says why the floor is not granted",
+		[]string{"floor-taken", "internal-error", "only-participant", "retry-after", "receive-only", "no-resources", "queue-full", "other"}},
+	RevocationCause: {"RevocationCause", "revocation_cause", Enumeration, "RevocationCause", "revocation cause",
+		"Revocation cause", "says why the floor is taken away",
+		[]string{"only-participant", "talked-too-long", "no-permission", "pre-empted", "no-resources", "other"}},
+	CancelResult: {"CancelResult", "cancel_result", Enumeration, "CancelResult", "cancel result",
+		"Result", "says what became of the queued requests",
+		[]string{"removed", "not-authorised", "queue-empty", "none-queued", "some-not-removed", "some-not-queued", "failed"}},
+	FloorIndicator: {"FloorIndicator", "floor_indicator", Bits, "FloorIndicator", "floor indicator",
+		"Floor indicator", "says what kind of call it is", nil},
+	SequenceNumber: {"SequenceNumber", "sequence_number", Count, "Optional[uint16]", "sequence number",
+		"Message sequence number", "counts the call's announcements", nil},
+	Acknowledges: {"Acknowledges", "acknowledges", Enumeration, "FloorMessageType", "message type",
+		"Message type", "says what is acknowledged",
+		[]string{"granted", "taken", "deny", "release", "idle", "queue-position-info", "media-flow-control", "queued-requests"}},
 }
 
 // String returns the field's name in Go.
@@ -245,38 +285,6 @@ func (f Field) Phrase() string { return fields[f].phrase }
 
 // Values returns the values of an enumeration.
 func (f Field) Values() []string { return fields[f].values }
-
-// A Set is a set of fields.
-type Set uint64
-
-// EveryField holds the fields of all tables.
-const EveryField Set = 1<<len(fields) - 2
-
-// SetOf returns the set of the given fields.
-func SetOf(fields ...Field) (s Set) {
-	for _, f := range fields {
-		s = s.With(f)
-	}
-	return s
-}
-
-// Has reports whether the set holds a field.
-func (s Set) Has(f Field) bool { return s&(1<<f) != 0 }
-
-// With returns the set with one field more.
-func (s Set) With(f Field) Set { return s | 1<<f }
-
-// Len counts the fields of the set.
-func (s Set) Len() int { return bits.OnesCount64(uint64(s)) }
-
-// All yields the fields of the set, in the order of their constants.
-func (s Set) All() iter.Seq[Field] {
-	return func(yield func(Field) bool) {
-		for rest := s; rest != 0 && yield(Field(bits.TrailingZeros64(uint64(rest)))); {
-			rest &= rest - 1
-		}
-	}
-}
 
 // Keys returns the JSON keys of some fields.
 func Keys(fields []Field) []string {

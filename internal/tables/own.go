@@ -14,29 +14,6 @@ var ownTables = declaredBy(reading(28), []*Table{
 		},
 	},
 	{
-		ID: "floor-granted", Title: "Floor granted",
-		Struct: "FloorGranted", Hops: BetweenServers | ToClient,
-		Note: "It tells the talker that they have the floor. It belongs to the media plane (reading 30).",
-		Elements: []Element{
-			mandatory(Talker),
-			optional(TalkerAlias),
-			optional(Group),
-			optional(CalledAlias),
-		},
-	},
-	{
-		ID: "floor-taken", Title: "Floor taken",
-		Struct: "FloorTaken", Hops: BetweenServers | ToClient,
-		Note: "It tells a listener who has the floor. It belongs to the media plane (reading 30).",
-		Elements: []Element{
-			mandatory(Talker),
-			optional(TalkerAlias),
-			optional(Group),
-			optional(CalledAlias),
-			optional(Location).is("where the talker is"),
-		},
-	},
-	{
 		ID: "affiliation-request", Title: "Affiliation request",
 		Struct: "AffiliationRequest", Hops: FromClient | BetweenServers, Response: "affiliation-response",
 		Elements: []Element{

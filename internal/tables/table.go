@@ -7,6 +7,7 @@
 package tables
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,6 +27,7 @@ var Families = []Family{
 	{"broadcast", "Group-broadcast group calls", broadcastTables},
 	{"regroup", "Preconfigured regroup", regroupTables},
 	{"private", "Private calls", privateTables},
+	{"floor", "Floor control", floorTables},
 	{"firsttoanswer", "First-to-answer calls", firstToAnswerTables},
 	{"remote", "Remotely initiated calls", remoteTables},
 	{"adhoc", "Ad hoc group calls", adHocTables},
@@ -57,6 +59,7 @@ func index() (all []*Table, byID map[string]*Table) {
 // A Table is one information flow.
 type Table struct {
 	ID       string // the clause, or a word
+	Clause   string // of a published table whose ID is a word
 	Title    string // as published
 	Struct   string // in package flows
 	Note     string // what a user must know and the elements do not say
@@ -120,7 +123,7 @@ func (t *Table) Citation() string {
 	if clause, ok := strings.CutPrefix(t.ID, "23.280/"); ok {
 		return "TS 23.280 clause " + clause
 	}
-	return "TS 23.379 clause " + t.ID
+	return "TS 23.379 clause " + cmp.Or(t.Clause, t.ID)
 }
 
 // A Profile has the values of flows.Profile.
@@ -181,6 +184,8 @@ var (
 	// aliasCalls is what clause 10.6.2.x.1 of change request A implies for the
 	// tables that it does not show.
 	aliasCalls = proposal("change request A, reading 3")
+	// floorWire is what TS 24.380 sends besides the elements of a floor table.
+	floorWire = reading(45)
 	// library is what the procedures need and no reading lists.
 	library         = Source{Origin: Library}
 	libraryExtended = Source{Origin: Library, ExtendedOnly: true}
@@ -221,4 +226,10 @@ func Enumerate(words []string, conjunction string) string {
 		return strings.Join(words, "")
 	}
 	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}
+
+// IsFloor reports whether a table is one of floor control, which travels in the media plane.
+func IsFloor(id string) bool {
+	t := byID[id]
+	return t != nil && strings.HasPrefix(cmp.Or(t.Clause, t.ID), "10.9.1.")
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcptt/mcptt/internal/gad"
 	"github.com/mcptt/mcptt/internal/xmlbody"
 )
 
@@ -192,12 +193,12 @@ func readCoordinate(r *xmlbody.Reader, n *xmlbody.Node) *Coordinate {
 		switch {
 		case r.Is(c, "latitude"):
 			latitudes++
-			point.Latitude, ok = readAngle(r, c, inDegrees, codeLatitude)
+			point.Latitude, ok = readAngle(r, c, inDegrees, gad.CodeLatitude)
 		case r.Is(c, "longitude"):
 			if longitudes++; latitudes > 0 {
 				r.Forgive(c, "out of the schema's order")
 			}
-			point.Longitude, ok = readAngle(r, c, inDegrees, codeLongitude)
+			point.Longitude, ok = readAngle(r, c, inDegrees, gad.CodeLongitude)
 		default:
 			r.KeepUnknown(&point.Unknown, c)
 		}
@@ -218,7 +219,7 @@ func readAngle(r *xmlbody.Reader, n *xmlbody.Node, inDegrees bool, code func(flo
 	text, bare := content(r, n, "threebytes")
 	number, whole := xmlbody.ParseNumber(text)
 	if !bare || whole && number > 180 && !inDegrees {
-		return uint32(number), whole && number <= maxThreeBytes
+		return uint32(number), whole && number <= gad.MaxCode
 	}
 	degrees, err := strconv.ParseFloat(text, 64)
 	if err != nil || whole && number > 0 && !inDegrees {

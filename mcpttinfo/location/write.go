@@ -3,6 +3,7 @@ package location
 import (
 	"strconv"
 
+	"github.com/mcptt/mcptt/internal/gad"
 	"github.com/mcptt/mcptt/internal/xmlbody"
 )
 
@@ -126,7 +127,7 @@ func writeCell(w *xmlbody.Writer, name, cell string) {
 
 func writeAngle(w *xmlbody.Writer, name string, code uint32) {
 	w.Start(name)
-	if code > maxThreeBytes {
+	if code > gad.MaxCode {
 		w.Fail(strconv.FormatUint(uint64(code), 10) + " does not fit three bytes")
 	}
 	w.Attr("type", "Normal")
