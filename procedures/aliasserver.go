@@ -20,6 +20,8 @@ type AliasServer struct {
 	serverCore
 	registry *alias.Registry
 	choose   alias.Selector
+	// beside is the call control of the same Node, whose ports serve the holders of its calls.
+	beside flows.Party
 	aliasServerState
 }
 

@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
@@ -36,7 +37,13 @@ func (a *AliasServer) startRelay(in *input) {
 	}
 	a.adoptRelay(r)
 	r.upstream = a.offer(r, r.ID, in)
-	r.upstream.Relay = true
+	r.upstream.Relay, r.OwnMedia = true, in.route.Peer == a.beside && a.ownsMedia()
+	for _, holders := range each {
+		if cause := r.reserveMedia(remove(slices.Clone(holders), r.Request.Caller)...); cause.Refuses() {
+			r.end(cause)
+			return
+		}
+	}
 	for i, holders := range each {
 		r.expect(len(holders))
 		gained, _ := r.setHolders(aliases[i], newOrderedSet(holders))
@@ -59,7 +66,7 @@ func (a *AliasServer) policyOf(t Target) GroupPolicy {
 
 func (a *AliasServer) adoptRelay(r *relay) {
 	r.a, a.relays[r.Serial] = a, r
-	r.adopt(&a.engine, r)
+	r.adopt(&a.serverCore, r)
 	for _, id := range r.Aliases {
 		a.relaysOf.add(id, r)
 	}
@@ -165,14 +172,19 @@ func (r *relay) accepted(l *leg, in *input) {
 		}
 		r.upstream.accept(set, flows.Cause{}, report)
 	} else {
-		m := r.upstream.send(classes[r.upstream.Opening].response, set)
-		m.Sequence, m.Relay = r.upstream.nextSequence(), report
+		r.reportAnswer(set)
 	}
 	if p.lags(r.Urgency) {
 		r.verifyOriginator()
 		r.inform(p)
 	}
-	r.offerInvitee(p)
+	r.offerAgainTo(p)
+}
+
+// reportAnswer reports a holder's acceptance, or their answer to a later offer.
+func (r *relay) reportAnswer(set *elements.Set) {
+	m := r.upstream.send(classes[r.upstream.Opening].response, set)
+	m.Sequence, m.Relay.Pending = r.upstream.nextSequence(), r.all[invited]
 }
 
 func (r *relay) refused(l *leg, cause flows.Cause, _ *input) {

@@ -11,6 +11,10 @@ func (r *relay) updated(l *leg, in *input) {
 	switch {
 	case l == r.upstream:
 		r.fromCallControl(in)
+	case in.moved && r.e.ownsMedia():
+		set := r.about(r.index[l.Member])
+		set.SDPAnswer, set.Result = l.Remote, flows.Success
+		r.reportAnswer(set)
 	case in.class.part == partResponse: // To a change of state; it decides nothing.
 	case in.class.part != partRequest:
 		r.a.discard(in, ErrUnexpected)
@@ -37,8 +41,8 @@ func (r *relay) fromCallControl(in *input) {
 	case in.class.part == partRequest && in.class.changesState() && !in.validity().Refuses():
 		r.changeUrgency(in)
 	case in.table == mediaUpdate && !in.validity().Refuses():
-		r.Request.Offer = in.SDPOffer
-		r.offerInvitees()
+		r.Request.Offer, r.OneFormat = in.SDPOffer, r.e.FloorControl
+		r.offerAgain()
 	default:
 		r.a.discard(in, ErrUnexpected)
 	}

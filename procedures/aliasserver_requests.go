@@ -43,7 +43,7 @@ func (a *AliasServer) forwardPrivate(in *input) {
 		return
 	}
 	in.Callee, in.ImplicitFloorRequest = callee, false
-	in.SDPOffer = media.WithImplicitFloorRequest(in.SDPOffer, false)
+	in.SDPOffer = a.offerTo(callee, media.WithImplicitFloorRequest(in.SDPOffer, false))
 	if in.Emergency {
 		in.Alert = flows.Some(in.alerts())
 	}

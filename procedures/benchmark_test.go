@@ -36,7 +36,9 @@ type bench struct {
 	legs   int
 }
 
-func newBench(tb testing.TB, users int) *bench {
+func newBench(tb testing.TB, users int) *bench { return newBenchWith(tb, users, procedures.Settings{}) }
+
+func newBenchWith(tb testing.TB, users int, settings procedures.Settings) *bench {
 	directory := procedures.NewMemoryDirectory()
 	members := make([]flows.UserID, users)
 	for i := range members {
@@ -45,7 +47,7 @@ func newBench(tb testing.TB, users int) *bench {
 		require.NoError(tb, directory.SetAffiliated(tb.Context(), yard, members[i], true))
 	}
 	directory.PutGroup(procedures.Group{ID: yard, Members: procedures.NewMembers(members...)})
-	return &bench{server: must(procedures.NewServer(procedures.ServerConfig{Directory: directory}))(tb), now: epoch}
+	return &bench{server: must(procedures.NewServer(procedures.ServerConfig{Settings: settings, Directory: directory}))(tb), now: epoch}
 }
 
 func (b *bench) handle(from flows.Party, leg flows.LegID, f flows.Flow) []flows.Message {
@@ -177,6 +179,32 @@ func BenchmarkGroupCallSetUp(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*members), "ns/member")
 			b.ReportMetric(float64(fanOut.Nanoseconds())/float64(b.N*members), "of-which-inviting")
 		})
+	}
+}
+
+// A request and its release. A grant is announced to every member, and a denial to one.
+func BenchmarkFloorRequest(b *testing.B) {
+	request, release := &flows.FloorRequest{Requester: numberedUser(0), FloorPriority: flows.Some[uint8](0)}, &flows.FloorRelease{Talker: numberedUser(0)}
+	for _, members := range []int{2_000, 20_000} {
+		for _, outcome := range []string{"granted", "denied"} {
+			b.Run(fmt.Sprintf("%s/members=%d", outcome, members), func(b *testing.B) {
+				bench, caller := newBenchWith(b, members, procedures.Settings{FloorControl: true}), flows.Client(numberedUser(0))
+				leg, answers, messages := bench.newLeg(), groupAnswers(b, members), 0
+				invitations := bench.handle(caller, leg, &flows.GroupCallRequestFromClient{Caller: caller.User(), Group: yard, SDPOffer: benchOnward})
+				for i, m := range invitations {
+					bench.handle(m.To, m.Leg, &answers[i])
+				}
+				if other := invitations[0]; outcome == "denied" {
+					bench.handle(other.To, other.Leg, &flows.FloorRequest{Requester: other.To.User(), FloorPriority: request.FloorPriority})
+				}
+				b.ReportAllocs()
+				for b.Loop() {
+					messages += len(bench.handle(caller, leg, request)) + len(bench.handle(caller, leg, release))
+				}
+				require.Equal(b, map[string]int{"granted": 2 * members, "denied": 2}[outcome], messages/b.N)
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(messages), "ns/message")
+			})
+		}
 	}
 }
 

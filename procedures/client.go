@@ -47,7 +47,7 @@ func NewClient(config ClientConfig) (*Client, error) {
 	if err != nil {
 		return nil, fmt.Errorf("client configuration: %w", err)
 	}
-	e.answers.Limits = config.Media.Limits
+	e.answers.Limits, e.ports = config.Media.Limits, config.Ports
 	c := &Client{engine: e, config: config, user: e.self.User(), server: flows.Server(config.Server.Canonical())}
 	c.bindHandset()
 	return c, nil
@@ -110,7 +110,7 @@ func (c *Client) do(command Command) error {
 	case LoggedOff:
 		return c.logOff()
 	}
-	return c.doStandalone(command)
+	return c.doFloor(command)
 }
 
 // Calls lists the client's calls, oldest first.
@@ -118,7 +118,9 @@ func (c *Client) Calls() []CallInfo {
 	var calls []CallInfo
 	for _, call := range c.Live {
 		info := call.describe(call.Request.Caller, nil, call.Talker)
-		info.Session = call.Session
+		if info.Session = call.Session; call.Floor != nil {
+			info.Talkers = slices.Clone(call.Floor.Talkers)
+		}
 		calls = append(calls, info)
 	}
 	return calls

@@ -17,6 +17,9 @@ type clientCall struct {
 	Request     callRequest  `json:"request"`
 	Acknowledge bool         `json:"acknowledge,omitempty"`
 	Talker      flows.UserID `json:"talker,omitempty"`
+	// Floor is set, under FloorControl, once the call is established with a floor.
+	Floor *clientFloor `json:"floor,omitempty"`
+	Early *earlyFloor  `json:"early,omitempty"`
 
 	c   *Client
 	leg *leg
@@ -78,6 +81,7 @@ func (call *clientCall) reportEstablished(warning flows.Warning) {
 	call.c.emit(CallEstablished{call.ID, call.Kind, call.Request.Caller, call.Target, call.Urgency, warning})
 	call.connect()
 	call.setUrgency(call.Urgency, call.Request.Caller)
+	call.beginFloor()
 }
 
 // setUrgency notes the call's urgency, which for a group call is the group's.
@@ -109,7 +113,9 @@ func (call *clientCall) end(cause flows.Cause) {
 	if !call.step(onRelease) {
 		return
 	}
-	c.Live = remove(c.Live, call)
+	if c.Live = remove(c.Live, call); call.Floor != nil {
+		c.timers.stop(&call.Floor.Timer)
+	}
 	c.Emergency = c.Emergency || was == calling && call.Urgency == Emergency && cause.Status != flows.StatusForbidden
 	for _, r := range slices.Clone(c.requests[call.leg.route]) {
 		r.abandon()
@@ -157,6 +163,17 @@ func (call *clientCall) updated(l *leg, in *input) {
 	}
 }
 
+// requestAnswered takes what the outcome of our own request in the call means for
+// its media. If none came in time, in is nil.
+func (call *clientCall) requestAnswered(r *request, in *input) {
+	if in != nil && in.moved && call.leg.Media != nil {
+		call.connect()
+	}
+	if call.Floor != nil && classes[r.Table].urgency != Normal {
+		call.Floor.upgradeAnswered(in)
+	}
+}
+
 // takeChange takes word that the call's urgency has changed.
 func (call *clientCall) takeChange(l *leg, in *input) {
 	c := call.c
@@ -181,7 +198,7 @@ func (call *clientCall) answerOffer(in *input, set *elements.Set) {
 			return
 		}
 	}
-	if l.grant(in, set, flows.Cause{}); !sameMedia(before, l.Remote) {
+	if l.grant(in, set, flows.Cause{}); !sameMedia(before, l.Remote) || l.Media != nil && before != l.Remote {
 		call.connect()
 	}
 }

@@ -63,6 +63,10 @@ func (c *Client) takeInvitation(in *input, kind CallKind) {
 		return
 	}
 	call := &clientCall{callHeader: newCallHeader(&c.engine, kind, target, in.urgency()), Session: in.message.Call, Acknowledge: in.AcknowledgementRequired}
+	if cause := c.reserveMedia(call.ID, call.Urgency, in.route.Peer); cause.Refuses() {
+		c.refuse(in, cause)
+		return
+	}
 	call.Request = requestIn(in)
 	call.Request.Offer = ""
 	call.leg = c.offer(call, in.message.Call, in)
@@ -201,22 +205,4 @@ func (c *Client) noteAlias(a flows.Alias, user flows.UserID, active bool) {
 		}
 	}
 	c.emit(AliasChanged{a, user, active})
-}
-
-// takeFloor takes a floor message. It may come from a server with which the
-// client has no leg, and overtake the answer to its call.
-func (c *Client) takeFloor(in *input) {
-	call := c.newest(func(call *clientCall) bool {
-		switch {
-		case in.route.Leg != "" && call.leg.route == in.route:
-			return true
-		case call.Session != "" && in.message.Call != "":
-			return call.State == established && call.Session == in.message.Call
-		}
-		return !call.Kind.oneToOne() && call.Target == in.target() && call.State != held
-	})
-	if call != nil {
-		call.Talker = in.Talker
-		c.emit(FloorGranted{call.ID, in.Talker, in.TalkerAlias, in.Location})
-	}
 }

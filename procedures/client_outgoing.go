@@ -4,7 +4,6 @@ import (
 	"errors"
 
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
@@ -142,7 +141,7 @@ func (c *Client) dial(d *dialling) error {
 	floor := d.RequestFloor && !d.fullDuplex
 	request := callRequest{
 		Caller: c.user, CallerAlias: d.As.Canonical(), FloorControl: !d.fullDuplex, RequestsFloor: floor,
-		Offer:        c.config.Media.Offer(media.OfferOptions{FloorControl: !d.fullDuplex, ImplicitFloorRequest: floor}),
+		Offer:        c.config.Media.Offer(c.offerOptions(!d.fullDuplex, floor)),
 		Commencement: d.commencement, Priority: d.Priority, Location: d.Location, RemotelyInitiated: d.RemotelyInitiated,
 		Broadcast: d.broadcast, Temporary: d.kind == TemporaryCall, Alert: d.Alert,
 	}
@@ -153,6 +152,9 @@ func (c *Client) dial(d *dialling) error {
 		return invalid(err)
 	}
 	call := &clientCall{callHeader: newCallHeader(&c.engine, d.kind, Target{set.Group, set.CalledAlias, set.Callee}, d.Urgency), Request: request}
+	if c.reserveMedia(call.ID, d.Urgency, c.server).Refuses() {
+		return ErrNoMediaPorts
+	}
 	if call.step(onCall) {
 		c.adopt(call)
 		c.emit(CallStarted{call.ID})
@@ -173,7 +175,8 @@ func (call *clientCall) send(f flows.Flow, set *elements.Set, details flows.Deta
 // followRedirect calls the holder whom the server has named (TS 23.379 10.7.2.2.1).
 // It does so once: a request that names a user is not redirected.
 func (call *clientCall) followRedirect(callee flows.UserID) bool {
-	if call.Kind != PrivateCall || call.Target.User != "" || call.Urgency != Normal || callee.Validate() != nil || !call.step(onRedirect) {
+	if call.Kind != PrivateCall || call.Target.User != "" || call.Urgency != Normal || callee.Validate() != nil ||
+		call.c.reserveMedia(call.ID, Normal, call.c.server).Refuses() || !call.step(onRedirect) {
 		return false
 	}
 	call.Target.User = callee

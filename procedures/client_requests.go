@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
@@ -105,7 +106,14 @@ func (c *Client) upgrade(command Upgrade) error {
 	if call.Kind.oneToOne() {
 		t = flows.TableEmergencyPrivateCallRequestFromClient
 	}
-	return c.request(call, t, set, command.Urgency)
+	implies := command.RequestFloor && call.Floor != nil
+	if implies {
+		set.SDPOffer = media.WithImplicitFloorRequest(set.SDPOffer, true)
+	}
+	if err = c.request(call, t, set, command.Urgency); err == nil && implies {
+		call.Floor.implyUpgrade(command)
+	}
+	return err
 }
 
 func (c *Client) cancelEmergency(command CancelEmergency) error {
@@ -174,6 +182,9 @@ func (role *clientRole) answered(r *request, in *input, cause flows.Cause) {
 		c.granted(r)
 	}
 	c.emit(completed)
+	if call := c.newest(func(call *clientCall) bool { return call.leg.route == r.route }); call != nil {
+		call.requestAnswered(r, in)
+	}
 	c.logOnAnswered(r, in, cause)
 }
 

@@ -22,7 +22,13 @@ func (c *Client) Restore(snapshot []byte) error {
 	var all owners
 	all.add((*clientRole)(c))
 	adoptAll(&all, c.Live, func(call *clientCall) { call.c = c })
-	if err = c.link(&saved.savedEngine, &all); err != nil {
+	err = c.link(&saved.savedEngine, &all)
+	for _, call := range c.Live {
+		if err == nil && call.Floor != nil {
+			err = call.Floor.Machine.resume(call.Floor.bind(call))
+		}
+	}
+	if err != nil {
 		*c = before
 	}
 	return damaged(err)

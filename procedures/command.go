@@ -198,7 +198,8 @@ type Affiliate struct{ Group flows.GroupID }
 // Deaffiliate makes a Client de-affiliate from a group.
 type Deaffiliate struct{ Group flows.GroupID }
 
-// TalkerStarted tells a Server that the media plane has given User the floor.
+// TalkerStarted tells a Server that the media plane has given User the floor. Like
+// TalkerStopped it is refused under FloorControl, where the Server decides that.
 type TalkerStarted struct {
 	Call flows.CallID
 	User flows.UserID

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/netip"
 	"time"
 
 	"github.com/mcptt/mcptt/alias"
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
+	"github.com/mcptt/mcptt/procedures/floor"
 )
 
 // The identities that the servers have unless they are given others.
@@ -117,6 +119,11 @@ type Settings struct {
 	Timers     Timers
 	Priorities ResourcePriorities
 	IDs        IDSource
+	// FloorControl runs the floor control of TS 24.380 in every call that has it.
+	// Without it a Server makes only the first grant, and its host reports who talks.
+	FloorControl bool
+	// FloorTimers go with it. A call's HangTime stands in for T4.
+	FloorTimers floor.Timers
 }
 
 // ClientConfig configures a Client. Only User is required.
@@ -126,6 +133,8 @@ type ClientConfig struct {
 	Server flows.ServerID
 	// Media is what the client offers and accepts.
 	Media media.Capabilities
+	// Ports, unless nil, gives each call an address in the place of Media's.
+	Ports MediaPorts
 	// ManualAnswer makes the client ring, unless the caller asks for automatic
 	// commencement. Without it the client rings only for first-to-answer calls.
 	ManualAnswer bool
@@ -168,6 +177,11 @@ type ServerConfig struct {
 	Matcher Matcher
 	// Media is what the server accepts.
 	Media media.Capabilities
+	// Ports, unless nil, gives each leg an address in the place of Media's. The media
+	// of calls that a peer controls then pass through the host too.
+	Ports MediaPorts
+	// FloorRule decides on priority and pre-emption under FloorControl.
+	FloorRule floor.Rule
 
 	Resolution Resolution
 	// Select picks the callee of a private call from the holders that a query
@@ -255,6 +269,9 @@ func (c *ServerConfig) complete() error {
 		if c.Affiliations, ok = c.Directory.(Affiliations); !ok {
 			return errors.New("the Directory records no affiliations: set Affiliations, to a MemoryDirectory if to nothing else")
 		}
+	}
+	if !c.Media.Address.IsValid() && (c.Ports != nil || c.FloorControl) {
+		c.Media.Address = netip.IPv4Unspecified() // The media are the server's, wherever it receives them.
 	}
 	return c.Media.Validate()
 }

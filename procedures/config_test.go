@@ -33,6 +33,7 @@ func TestABadConfigurationIsAnError(t *testing.T) {
 func TestEveryStateCanBeReachedAndLeadsToAnEnd(t *testing.T) {
 	for _, m := range procedures.StateMachines() {
 		reached, ends := map[string]bool{m.Initial: true}, map[string]bool{"ended": true, "dismissed": true}
+		ends["floor idle"], ends["no permission"] = true, true // The floor machines come to rest, and end with their call.
 		inputs := map[[2]string]int{}
 		for _, step := range m.Transitions {
 			inputs[[2]string{step.From, step.Input}]++

@@ -17,6 +17,8 @@ type serverCore struct {
 	verifier  aliasVerifier
 	// bridgeChanged, unless nil, is told when a bridge's call is established, and when it ends.
 	bridgeChanged func(*bridge)
+	// maxFloorPriority, unless zero, caps that of every user.
+	maxFloorPriority uint8
 }
 
 // An aliasVerifier is either server, as the judge of who holds an alias.

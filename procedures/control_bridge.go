@@ -18,6 +18,10 @@ type bridge struct {
 	// AlertRefused says that we took the alert out of the client's latest request,
 	// and have yet to tell it so.
 	AlertRefused bool `json:"alert_refused,omitempty"`
+	// Media names the call to a host through which its media pass, and is otherwise
+	// empty. Offer is then the latest that was passed on in the call.
+	Media flows.CallID `json:"media,omitempty"`
+	Offer flows.SDP    `json:"offer,omitempty"`
 
 	core     *serverCore
 	up, down *leg // towards the caller, and away from them
@@ -26,6 +30,15 @@ type bridge struct {
 // bridge passes the request in hand on. Its elements are as they are to be sent.
 func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefused bool) {
 	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused}
+	if c.ports != nil && c.self.Role == flows.RoleServer {
+		b.Media = flows.CallID(c.newID(b.Serial))
+		for _, peer := range [...]flows.Party{in.route.Peer, to} {
+			if cause := c.reserveMedia(b.Media, in.urgency(), peer); cause.Refuses() {
+				c.refuse(in, cause)
+				return
+			}
+		}
+	}
 	c.adoptBridge(b)
 	b.up = c.offer(b, in.message.Call, in)
 	wait := c.Timers.Ring
@@ -87,7 +100,14 @@ func (b *bridge) accepted(_ *leg, in *input) {
 	if refused {
 		b.up.notifyAlertRefused(b.up.Member)
 	}
+	b.connect()
 	b.changed()
+}
+
+func (b *bridge) connect() {
+	if b.Media != "" {
+		b.core.bridgeMedia(b.Media, b.up, b.down)
+	}
 }
 
 func (b *bridge) changed() {
@@ -113,6 +133,9 @@ func (b *bridge) warnOfRefusedAlert(to *leg, response *input) bool {
 func (b *bridge) refused(l *leg, cause flows.Cause, _ *input) { b.released(l, cause) }
 
 func (b *bridge) released(l *leg, cause flows.Cause) {
+	if b.Media != "" && b.other(l).State == established {
+		b.core.emit(MediaToDisconnect{b.Media, b.up.Member})
+	}
 	b.other(l).close(cause)
 	delete(b.core.bridges, b.Serial)
 	b.changed()
@@ -140,6 +163,10 @@ func (b *bridge) passResponse(l *leg, in *input) {
 	if !to.pass(t, in) {
 		return
 	}
+	if !in.refuses() && in.SDPAnswer != "" {
+		to.Remote = cmp.Or(b.Offer, to.Remote)
+		b.connect()
+	}
 	if *b.unanswered(l)--; refused {
 		to.notifyAlertRefused(to.Member)
 	}
@@ -162,7 +189,9 @@ func (b *bridge) passRequest(l *leg, in *input) {
 		t = privateRequestTable(to.Peer, in.urgency())
 		in.UseFloorControl = flows.Some(media.HasFloorControl(to.Local))
 	}
-	*b.unanswered(to)++
+	if *b.unanswered(to)++; b.Media != "" {
+		b.Offer = in.SDPOffer
+	}
 	details := in.passedDetails()
 	if details.SDP = in.SDPOffer; t == mediaUpdate {
 		in.Member = ""

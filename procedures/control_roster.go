@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
@@ -23,7 +24,12 @@ type roster struct {
 	Aliases []flows.Alias                            `json:"aliases,omitempty"`
 	Holders map[flows.Alias]orderedSet[flows.UserID] `json:"holders,omitempty"`
 
-	e     *engine
+	// OwnMedia says that each invitee's leg has media of its own.
+	OwnMedia bool `json:"own_media,omitempty"`
+	// OneFormat says that the offer has been narrowed to the format that all are to use.
+	OneFormat bool `json:"one_format,omitempty"`
+
+	e     *serverCore
 	owner rosterOwner
 	index map[flows.UserID]*participant
 	// all and required count the participants in each state.
@@ -41,7 +47,7 @@ type rosterOwner interface {
 }
 
 // adopt makes the derived state, of a new roster or a restored one.
-func (r *roster) adopt(e *engine, owner rosterOwner) {
+func (r *roster) adopt(e *serverCore, owner rosterOwner) {
 	r.e, r.owner, r.index = e, owner, make(map[flows.UserID]*participant, len(r.Participants))
 	for _, p := range r.Participants {
 		if p.OptedOutV1 && p.State == absent {
@@ -138,12 +144,27 @@ func (r *roster) invitation(s *elements.Set) flows.Details {
 	return d
 }
 
+// reserveMedia gets media for those of some users who can be invited.
+func (r *roster) reserveMedia(users ...flows.UserID) flows.Cause {
+	for _, user := range users {
+		if !r.OwnMedia || !r.invitable(user) {
+			continue
+		}
+		if cause := r.e.reserveMedia(r.ID, r.Urgency, flows.Client(user)); cause.Refuses() {
+			return cause
+		}
+	}
+	return flows.Cause{}
+}
+
+// invite leaves absent a user for whom there are no ports.
 func (r *roster) invite(p *participant) {
-	if !r.stepParticipant(p, onInvite) {
+	if r.reserveMedia(p.User).Refuses() || !r.stepParticipant(p, onInvite) {
 		return
 	}
 	var s elements.Set
 	details := r.invitation(&s)
+	s.SDPOffer = r.e.offerTo(p.User, s.SDPOffer)
 	s.Addressee, p.briefing = p.User, briefing{Told: r.Urgency}
 	t := flows.TableGroupCallRequestToClient
 	switch {
@@ -201,17 +222,27 @@ func (r *roster) inform(p *participant) {
 	p.leg.update(n.table, &n.Set, r.Urgency, n.details).Cause = n.cause
 }
 
-// offerInvitees gives those who accepted an invitation the offer that the call now has.
-func (r *roster) offerInvitees() {
+// offerAgain gives the offer that the call now has to those whom it concerns.
+func (r *roster) offerAgain() {
 	for _, p := range r.Participants {
-		r.offerInvitee(p)
+		r.offerAgainTo(p)
 	}
 }
 
-func (r *roster) offerInvitee(p *participant) {
-	if l := p.leg; p.State == joined && l != nil && l.Outgoing && !sameMedia(cmp.Or(l.Offering, l.Local), r.Request.Offer) {
-		l.offerMedia(r.Request.Offer, r.Urgency)
+func (r *roster) offerAgainTo(p *participant) {
+	if l := p.leg; p.State == joined && l != nil && r.outdates(l) {
+		l.offerMedia(r.e.offerTo(p.User, r.Request.Offer), r.Urgency)
 	}
+}
+
+// outdates reports whether a leg has another format than the call or, without floor
+// control, is that of an invitee who has the initiator's former description.
+func (r *roster) outdates(l *leg) bool {
+	ours := cmp.Or(l.Offering, l.Local)
+	if r.e.FloorControl {
+		return r.OneFormat && !sameFormat(media.WithFormatOf(ours, l.Remote), r.Request.Offer)
+	}
+	return l.Outgoing && !sameMedia(ours, l.own(r.Request.Offer))
 }
 
 // outdate notes that all but a new originator have yet to hear of them.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/procedures/floor"
 )
 
 // ErrNotFound is what a Directory returns, perhaps wrapped, for a name that it
@@ -74,7 +75,8 @@ type User struct {
 	// MaxGroupCalls, unless zero, limits the group calls that the user starts
 	// or joins at one time (warning 103). Emergency calls are exempt.
 	MaxGroupCalls int `json:"max_group_calls,omitempty"`
-	// MaxFloorPriority, unless zero, caps mc_priority in answers to the user.
+	// MaxFloorPriority is the user's highest floor priority, and so their mc_priority.
+	// Under FloorControl zero is the lowest; without it, zero is no cap.
 	MaxFloorPriority uint8 `json:"max_floor_priority,omitempty"`
 }
 
@@ -171,6 +173,23 @@ type GroupPolicy struct {
 	// KeepOnAliasLoss lets a participant stay who loses the alias through which
 	// they belong in the call (reading 19).
 	KeepOnAliasLoss bool `json:"keep_on_alias_loss,omitempty"`
+	// Floor applies under FloorControl.
+	Floor FloorPolicy `json:"floor,omitzero"`
+}
+
+// FloorPolicy says how a group shares its floor, and who may do what (TS 24.481 7.2.8).
+type FloorPolicy struct {
+	floor.Policy
+	// ReceiveOnly are never granted the floor.
+	ReceiveOnly Members `json:"receive_only,omitzero"`
+	// MultiTalkers may talk beside others, where MaxTalkers is above 1.
+	MultiTalkers Members `json:"multi_talkers,omitzero"`
+	// Dispatchers may cancel the queued requests of others.
+	Dispatchers Members `json:"dispatchers,omitzero"`
+	// HearOverriding and HearOverridden hear only that talker of a dual floor.
+	// Everyone else hears both.
+	HearOverriding Members `json:"hear_overriding,omitzero"`
+	HearOverridden Members `json:"hear_overridden,omitzero"`
 }
 
 // acknowledged reports whether set-up waits for more than the first acceptance.

@@ -12,6 +12,8 @@
 //  3. Call Advance at the time that Deadline names.
 //  4. Act on each [Event] that those return, then send each message in order.
 //
+// With Settings.FloorControl, every call also has the floor control of TS 24.380.
+//
 // [Node] joins both server roles in one machine, and [Runner] puts any machine
 // on the real clock. The servers read profiles and groups from a [Directory] and
 // holders from an alias.Registry. Every machine can save its state with Snapshot

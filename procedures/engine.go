@@ -30,14 +30,18 @@ type engine struct {
 	unsaved  []unsaved
 	// answerMode, unless nil, gives the setting of a user who is to be invited.
 	answerMode func(flows.UserID) flows.CommencementMode
+	ports      MediaPorts
 
 	engineState
 
 	// These hold for one call of Handle, Do or Advance.
-	ctx context.Context
-	now time.Time
-	in  input
-	out Output
+	ctx      context.Context
+	now      time.Time
+	in       input
+	out      Output
+	reserved reservations
+	// directoryDown says that a look-up which the input can do without has failed.
+	directoryDown bool
 }
 
 // engineState is the part of an engine that Restore replaces.
@@ -63,6 +67,9 @@ func newEngine(self flows.Party, settings Settings) (e engine, err error) {
 	if settings.Timers, err = settings.Timers.withDefaults(); err != nil {
 		return e, err
 	}
+	if err := settings.FloorTimers.Validate(); err != nil {
+		return e, err
+	}
 	self = self.Canonical()
 	return engine{self: self, Settings: settings, idPrefix: idPrefix(self), engineState: newEngineState()}, nil
 }
@@ -82,12 +89,15 @@ func idPrefix(p flows.Party) string {
 	return fmt.Sprintf("%.16s.%08x.", name, hash.Sum32())
 }
 
-func (e *engine) begin(ctx context.Context, now time.Time) { e.ctx, e.now = ctx, now }
+func (e *engine) begin(ctx context.Context, now time.Time) {
+	e.ctx, e.now, e.directoryDown = ctx, now, false
+}
 
 func (e *engine) finish() Output {
 	for _, each := range e.unsaved {
 		each.Message = e.out.Messages[each.at]
 	}
+	e.freeReserved()
 	e.ctx, e.unsaved = nil, nil
 	return Output{handOver(&e.out.Messages), handOver(&e.out.Events)}
 }

@@ -42,6 +42,7 @@ var (
 	causeHostFailed     = flows.Cause{Status: flows.StatusServerError, Reason: "configuration or state unavailable"}
 	causeUnsupported    = flows.Cause{Status: flows.StatusNotImplemented, Reason: "procedure not supported"}
 	causeAbandoned      = withStatus(flows.WarningAbandonedWithoutRequired, flows.StatusTemporarilyUnavailable)
+	causeNoPorts        = flows.Cause{Status: flows.StatusServiceUnavailable, Reason: "no media ports"}
 	causeFull           = flows.Cause{Status: flows.StatusServiceUnavailable, Reason: "too many calls"}
 
 	causeImpostor           = forbidden("the flow names someone other than its sender")

@@ -3,6 +3,7 @@ package procedures
 import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
+	"github.com/mcptt/mcptt/internal/tables"
 )
 
 // A part is what a flow does in an exchange. A table that no procedure here
@@ -103,10 +104,13 @@ func newClassTable() classTable {
 	all := classTable{
 		flows.TableRejection:                         {part: partResponse, unawaited: true},
 		flows.TablePriorityNotice:                    {part: partNotice},
-		flows.TableFloorGranted:                      {part: partNotice, floor: true},
-		flows.TableFloorTaken:                        {part: partNotice, floor: true},
 		flows.TableFunctionalAliasStatusNotification: {part: partNotice},
 		flows.TableFunctionalAliasRevokeNotification: {part: partNotice},
+	}
+	for _, t := range tables.All {
+		if tables.IsFloor(t.ID) {
+			all[flows.Table(t.ID)] = class{part: partNotice, floor: true}
+		}
 	}
 	all.addOneToOne()
 	all.addGroup()

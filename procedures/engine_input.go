@@ -18,7 +18,8 @@ type input struct {
 	message flows.Message
 	// details are the envelope's. Those that are elements stand in the Set instead.
 	details flows.Details
-	// moved says that the flow is an answer which gives the peer another address.
+	// moved says that the flow is an answer which gives the peer another address or,
+	// where legs have media of their own, changes anything.
 	moved bool
 	// onward is the part of the offer that call control accepts.
 	onward flows.SDP
@@ -96,6 +97,8 @@ func (in *input) impersonates() bool {
 	claimed := cmp.Or(in.Requester, in.Member)
 	switch {
 	case claimed != "" || in.table == flows.TableRejection:
+	case in.table == flows.TableFloorRelease:
+		claimed = in.Talker
 	case in.class.part == partRequest:
 		claimed = in.Caller
 	case in.class.ends() && in.Caller == user:

@@ -30,6 +30,8 @@ type leg struct {
 	// Local is the description that we sent, Remote the peer's latest.
 	Local  flows.SDP `json:"local,omitempty"`
 	Remote flows.SDP `json:"remote,omitempty"`
+	// Media is nil unless the leg has an address or an SSRC of its own.
+	Media *legMedia `json:"media,omitempty"`
 	// Offering is a changed offer of ours that awaits its answer.
 	Offering flows.SDP `json:"offering,omitempty"`
 	// Session is the session timer, and Proposed the one that the peer's
@@ -106,6 +108,7 @@ func (e *engine) offer(owner legOwner, call flows.CallID, in *input) *leg {
 	l := &leg{
 		Serial: e.nextSerial(), Owner: owner.id(), route: in.route, Call: call, State: idle,
 		Opening: in.table, legNames: namesIn(&in.Set), Remote: in.SDPOffer, Proposed: e.agree(in.message.SessionTimer),
+		Media: e.takeMedia(in.route.Peer),
 	}
 	if l.Member, l.MemberAlias = e.self.User(), ""; l.Member == "" {
 		l.Member, l.MemberAlias = in.sender(), in.senderAlias()
@@ -131,7 +134,7 @@ func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *f
 	n := e.nextSerial()
 	l := &leg{
 		Serial: n, Owner: owner.id(), route: e.newRoute(i.to, n), Call: i.call, State: idle,
-		Opening: i.flow.Table(), Outgoing: true, legNames: namesIn(s), Local: s.SDPOffer,
+		Opening: i.flow.Table(), Outgoing: true, legNames: namesIn(s), Local: s.SDPOffer, Media: e.takeMedia(i.to),
 	}
 	l.Member = cmp.Or(i.to.User(), s.Member, s.Caller)
 	if l.step(onInvite) {
@@ -141,7 +144,7 @@ func (e *engine) invite(owner legOwner, i invitation, s *elements.Set) (*leg, *f
 	if e.answerMode != nil && l.toClient() && l.Opening != flows.TableFirstToAnswerCallRequestToClient {
 		i.details.Commencement = cmp.Or(i.details.Commencement, e.answerMode(l.Member)) // TS 24.379 6.3.2.2.5.2 step 8
 	}
-	m := annotate(e.post(l.route, i.flow), i.details)
+	m := annotate(e.post(l.route, l.ownOffer(i.flow)), i.details)
 	m.Call, m.ResourcePriority, m.SessionTimer.Seconds = i.call, e.Priorities.of(i.urgency), e.sessionSeconds()
 	return l, m
 }
@@ -163,10 +166,11 @@ func (l *leg) drop() {
 	l.e.remember(l.route)
 }
 
-// disown parts the leg from its owner, and returns who that was.
+// disown parts the leg from its owner and its media, and returns who the owner was.
 func (l *leg) disown() legOwner {
 	owner := l.owner
-	l.owner, l.Owner = nil, 0
+	l.e.freeMedia(l.Media)
+	l.owner, l.Owner, l.Media = nil, 0, nil
 	return owner
 }
 
@@ -191,7 +195,7 @@ func (l *leg) sendNames(t flows.Table) *flows.Message {
 func (l *leg) pass(t flows.Table, in *input) bool {
 	accepts := in.class.part == partResponse && !in.refuses() && l.State == established
 	if accepts && in.SDPAnswer != "" {
-		in.SDPAnswer = media.Revise(l.Local, in.SDPAnswer)
+		in.SDPAnswer = media.Revise(l.Local, l.own(in.SDPAnswer))
 	}
 	m := flows.Message{From: l.e.self, To: l.Peer, Leg: l.Leg, Call: l.Call, Flow: l.e.build(t, &in.Set), Cause: in.message.Cause}
 	if err := m.Validate(); err != nil {
@@ -237,6 +241,7 @@ func (l *leg) accept(s *elements.Set, cause flows.Cause, report flows.Relay) *fl
 		return nil
 	}
 	l.e.timers.stop(&l.Timer)
+	s.SDPAnswer = l.own(s.SDPAnswer)
 	l.Local = s.SDPAnswer
 	if l.toClient() && classes[l.Opening].urgency != Normal {
 		s.Member, s.MemberAlias = "", "" // These tables name a responder only on the way to the server.
@@ -271,7 +276,7 @@ func (l *leg) finalise() {
 
 // grant accepts a request that came on an established leg.
 func (l *leg) grant(in *input, s *elements.Set, cause flows.Cause) {
-	if s.SDPAnswer != "" && !l.Relay {
+	if s.SDPAnswer = l.own(s.SDPAnswer); s.SDPAnswer != "" && !l.Relay {
 		s.SDPAnswer = media.Revise(l.Local, s.SDPAnswer)
 		l.Local, l.Remote = s.SDPAnswer, in.SDPOffer
 	}

@@ -2,20 +2,27 @@ package procedures
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
-// reoffer is our side of the session as an offer that asks for no floor.
+// reoffer is our side of the session as an offer that asks for no floor. Only a first
+// offer or answer can speak of a grant (TS 24.380 14.5).
 func (l *leg) reoffer() flows.SDP {
-	return media.WithImplicitFloorRequest(cmp.Or(l.Offering, l.Local), false)
+	return media.EditFloorParameters(cmp.Or(l.Offering, l.Local), func(p media.FloorParameters) media.FloorParameters {
+		if p.ImplicitRequest = false; l.e.FloorControl {
+			p.Granted, p.TalkerSSRC = false, flows.Optional[uint32]{}
+		}
+		return p
+	})
 }
 
 // makeOffer gives an offer its place and version in the leg's session (RFC 3264 clause 8).
 func (l *leg) makeOffer(offer flows.SDP) flows.SDP {
-	if offer = media.Reoffer(cmp.Or(l.Offering, l.Local), offer); offer != l.Local {
+	if offer = media.Reoffer(cmp.Or(l.Offering, l.Local), l.own(offer)); offer != l.Local {
 		l.Offering = offer
 	}
 	return offer
@@ -36,7 +43,7 @@ func (l *leg) noteAnswer(in *input) {
 	case in.SDPAnswer == "" || in.SDPAnswer == l.Remote:
 		l.Local, l.Offering = offer, ""
 	case l.e.answers.Check(offer, in.SDPAnswer) == nil:
-		in.moved = speechOf(in.SDPAnswer).addresses != speechOf(l.Remote).addresses
+		in.moved = l.e.ownsMedia() || speechOf(in.SDPAnswer).addresses != speechOf(l.Remote).addresses
 		l.Local, l.Remote, l.Offering = offer, in.SDPAnswer, ""
 	}
 }
@@ -54,18 +61,34 @@ type mediaAddresses struct {
 }
 
 // speechOf is zero for a description that cannot be read.
-func speechOf(sdp flows.SDP) (s speech) {
+func speechOf(sdp flows.SDP) speech {
+	stream, floor := liveMedia(sdp)
+	if stream.Port == 0 {
+		return speech{}
+	}
+	return speech{mediaAddresses{stream.Address, floor.Address, stream.Port, floor.Port}, stream.Direction, stream.Formats[0]}
+}
+
+// liveMedia is the first speech stream that has a port and a format, and the floor
+// control channel. Both are zero where there is no such stream.
+func liveMedia(sdp flows.SDP) (stream media.Speech, floor media.Floor) {
 	d, err := media.Limits{MaxSize: len(sdp)}.Parse(sdp)
 	if err != nil {
-		return s
+		return stream, floor
 	}
-	floor, _ := d.Floor()
-	for _, stream := range d.Speech() {
-		if stream.Port != 0 && len(stream.Formats) > 0 {
-			return speech{mediaAddresses{stream.Address, floor.Address, stream.Port, floor.Port}, stream.Direction, stream.Formats[0]}
+	for _, each := range d.Speech() {
+		if each.Port != 0 && len(each.Formats) > 0 {
+			floor, _ = d.Floor()
+			return each, floor
 		}
 	}
-	return s
+	return stream, floor
 }
 
 func sameMedia(a, b flows.SDP) bool { return a == b || speechOf(a) == speechOf(b) }
+
+// sameFormat reports whether packets in the preferred format of one are good for the other.
+func sameFormat(a, b flows.SDP) bool {
+	one, other := speechOf(a).format, speechOf(b).format
+	return strings.EqualFold(string(one.Codec), string(other.Codec)) && one.ClockRate == other.ClockRate && one.OctetAligned() == other.OctetAligned()
+}

@@ -32,6 +32,15 @@ func (t *legTable) leg(r route) *leg {
 	return t.otherLegs[r]
 }
 
+// legIn is a client's established leg in a call, or nil.
+func (t *legTable) legIn(call flows.CallID, user flows.UserID) *leg {
+	l := t.legsOf[user]
+	for l != nil && (l.Call != call || l.State != established) {
+		l = l.next
+	}
+	return l
+}
+
 // allLegs lists the legs, oldest first.
 func (t *legTable) allLegs() []*leg {
 	legs := slices.AppendSeq(slices.Collect(maps.Values(t.legsOf)), maps.Values(t.otherLegs))

@@ -25,7 +25,7 @@ type timer struct {
 }
 
 // timersPerOwner bounds the rank given to timers.bind.
-const timersPerOwner = 4
+const timersPerOwner = 5
 
 func (t *timer) running() bool { return t.slot != 0 || t.prev != nil }
 

@@ -24,6 +24,8 @@ var (
 	// ErrInvalidCommand means that the command is incomplete, contradicts
 	// itself, or does not fit the state of its call.
 	ErrInvalidCommand = errors.New("invalid command")
+	// ErrNoMediaPorts means that the host's MediaPorts had no address for a new call.
+	ErrNoMediaPorts = errors.New("no media ports")
 )
 
 // Why Restore failed, for errors.Is. The machine is then as it was.

@@ -72,6 +72,8 @@ type CallInfo struct {
 	Participants []flows.UserID
 	// Talker is who has the floor, if anyone is known to.
 	Talker flows.UserID
+	// Talkers, under FloorControl, are all who have it. Talker is one of them.
+	Talkers []flows.UserID
 }
 
 // A Target is what a call or an alert is addressed to. A private call to an

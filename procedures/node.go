@@ -41,7 +41,8 @@ func NewNode(config NodeConfig) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n.aliases.answerMode = n.server.answerMode
+	n.aliases.answerMode, n.aliases.ports, n.aliases.maxFloorPriority = n.server.answerMode, n.server.ports, n.server.maxFloorPriority
+	n.aliases.beside, n.server.beside = n.server.self, n.aliases.self
 	return n, nil
 }
 
@@ -112,6 +113,9 @@ func (n *Node) settle(ctx context.Context, now time.Time, out Output) Output {
 	kept, next := 0, 0
 	for seen := 0; next < len(out.Messages) || seen < len(out.Events); {
 		if next == len(out.Messages) {
+			if e, ok := out.Events[seen].(MediaToConnect); ok && n.server.ownsMedia() {
+				out.Events[seen] = n.asOffered(e)
+			}
 			out = out.with(n.share(ctx, now, out.Events[seen]))
 			seen++
 			continue
@@ -142,4 +146,13 @@ func (n *Node) share(ctx context.Context, now time.Time, event Event) (out Outpu
 		}
 	}
 	return out
+}
+
+// asOffered gives the media of a holder whom alias control has invited the
+// description that was sent on the holder's own leg.
+func (n *Node) asOffered(e MediaToConnect) MediaToConnect {
+	if l := n.aliases.legIn(e.Call, e.User); l != nil && l.Media != nil && n.server.legIn(e.Call, e.User) == nil {
+		e.Local = l.Local
+	}
+	return e
 }

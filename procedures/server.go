@@ -10,11 +10,13 @@ import (
 )
 
 // A Server is call control: the participating and controlling functions of
-// TS 24.379 in one. It takes TalkerStarted, TalkerStopped, ReleaseCall,
+// TS 24.379 in one. It takes TalkerStarted, TalkerStopped, SpeechReceived, ReleaseCall,
 // InviteMember, MatchesChanged, HoldersChanged, LoggedOn and LoggedOff.
 type Server struct {
 	serverCore
 	config ServerConfig
+	// beside is the alias control of the same Node, which gives holders their ports.
+	beside flows.Party
 	serverState
 	// lookup is the latest answer of Holdings, and holds for one input.
 	lookup holdingsLookup
@@ -58,7 +60,7 @@ func NewServer(config ServerConfig) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("server configuration: %w", err)
 	}
-	core.answers.Limits = config.Media.Limits
+	core.answers.Limits, core.ports, core.maxFloorPriority = config.Media.Limits, config.Ports, config.Media.MaxFloorPriority
 	s := &Server{serverCore: core, config: config, serverState: newServerState()}
 	s.verifier, s.answerMode, s.bridgeChanged = s, s.answerModeOf, s.noteBridge
 	return s, nil
@@ -114,6 +116,8 @@ func (s *Server) do(command Command) error {
 		return s.talk(c.Call, c.User, true)
 	case TalkerStopped:
 		return s.talk(c.Call, c.User, false)
+	case SpeechReceived:
+		return s.takeSpeech(c.Call, c.User.Canonical())
 	case ReleaseCall:
 		if s.calls[c.Call] == nil {
 			return ErrNoSuchCall
@@ -149,6 +153,9 @@ func (s *Server) do(command Command) error {
 func (s *Server) talk(id flows.CallID, user flows.UserID, talking bool) error {
 	if s.calls[id] == nil {
 		return ErrNoSuchCall
+	}
+	if s.calls[id].arbiter() != nil {
+		return fmt.Errorf("%w: the server itself controls the floor of this call", ErrInvalidCommand)
 	}
 	if !s.calls[id].talk(user.Canonical(), talking) {
 		return fmt.Errorf("%w: %s is not in the call", ErrInvalidCommand, user)
@@ -196,6 +203,8 @@ func (s *Server) notice(in *input) {
 	switch {
 	case in.table == flows.TableNotifyFunctionalAliasRequest && in.route.Peer.Role == flows.RoleAliasServer:
 		s.takeHolders(in)
+	case in.class.floor && s.FloorControl:
+		s.takeFloor(in)
 	case in.table == flows.TableStatusSubscription:
 		s.subscribeToStatus(in)
 	case in.table == flows.TableStatusNotification && s.atPeers[in.route] != nil:

@@ -144,7 +144,8 @@ func (s *Server) priorityContext(g *calledGroup, user flows.UserID, asked priori
 	u, c := s.groupState(g.target), s.groupCalls[g.target]
 	return priorityContext{
 		deny: g.Policy.Deny, current: u.urgency(), outsider: s.isOutsider(g, user, asked),
-		originatorTalks: u.urgency() == Emergency && c != nil && c.Talking && c.Talker != user && u.raisedBy(c.Talker),
+		originatorTalks: u.urgency() == Emergency && c != nil &&
+			slices.ContainsFunc(c.talking(), func(talker flows.UserID) bool { return talker != user && u.raisedBy(talker) }),
 	}
 }
 
@@ -165,4 +166,14 @@ func (s *Server) isOutsider(g *calledGroup, user flows.UserID, asked priorityReq
 	listed, _ := s.isAmong(user, g.callers)
 	holder, _ := s.membershipByAlias(g.Members.aliases, c, user)
 	return !listed && !holder.viaAlias
+}
+
+// originators is empty where there is no state.
+func (u *urgentState) originators() (users []flows.UserID) {
+	if u != nil {
+		for _, o := range u.Originators {
+			users = append(users, o.User)
+		}
+	}
+	return users
 }

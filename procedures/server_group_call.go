@@ -52,7 +52,7 @@ type groupCall struct {
 
 func (s *Server) adoptGroup(c *groupCall) {
 	c.s = s
-	c.adopt(&s.engine, c)
+	c.adopt(&s.serverCore, c)
 	s.calls[c.ID], s.groupCalls[c.Target] = c, c
 	c.bind(&s.timers, c, c.Serial)
 	s.timers.bind(&c.Ack, c, c.Serial, 2)
@@ -126,7 +126,11 @@ func (c *groupCall) expire(t *timer) {
 	case &c.Missing:
 		c.tellMissing()
 	case &c.Hang:
-		c.release(because(reasonHangTime))
+		if c.Floor != nil && c.isBroadcast() {
+			c.release(because(reasonBroadcastOver))
+		} else {
+			c.release(because(reasonHangTime))
+		}
 	case &c.Limit:
 		c.release(because(reasonMaxDuration))
 	}
@@ -169,5 +173,5 @@ func (c *groupCall) info() CallInfo {
 	if c.State != established {
 		return c.describe(c.Request.Caller, users, "")
 	}
-	return c.describe(c.Request.Caller, users, c.Talker)
+	return c.withTalkers(c.describe(c.Request.Caller, users, c.Talker))
 }

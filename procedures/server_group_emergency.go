@@ -14,11 +14,15 @@ func (c *groupCall) raise(p *participant, to Urgency, r *callRequest) {
 	}
 	c.reportAlert(r)
 	c.EmergencyJoined = c.EmergencyJoined || p != c.initiator()
+	if c.Floor != nil {
+		c.restartHang() // It may be a broadcast that was about to end.
+	}
 	from, news := c.Urgency, c.s.raiseGroup(c.Target, to, r, &c.Policy)
 	if to < from {
 		return
 	}
 	c.setUrgency(to)
+	c.describeFloor()
 	if c.Target.Alias == "" || slices.ContainsFunc(c.Participants, func(each *participant) bool { return each.ViaAlias }) {
 		c.noteHeard()
 	}
@@ -44,6 +48,7 @@ func (c *groupCall) raise(p *participant, to Urgency, r *callRequest) {
 func (c *groupCall) downgrade(how cancellation) {
 	from := c.Urgency
 	c.setUrgency(Normal)
+	c.describeFloor()
 	if c.Cancellation = how; c.Kind == ChatCall {
 		c.withdrawInvitations()
 	}

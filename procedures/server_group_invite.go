@@ -58,6 +58,12 @@ func (c *groupCall) inviteWaiting() {
 		c.fail(causeAbandoned)
 		return
 	}
+	if c.State == inviting && c.Policy.MaxParticipants == 0 {
+		if cause := c.reserveMedia(found...); cause.Refuses() {
+			c.fail(cause)
+			return
+		}
+	}
 	c.expect(len(found))
 	if !c.Policy.Required.IsZero() {
 		for i, user := range found {
@@ -78,13 +84,13 @@ func (c *groupCall) isRequired(user flows.UserID) bool {
 }
 
 // enter invites a user, at set-up or late, unless they are present, have opted
-// out, or would exceed the limit. A chat group invites only while it is urgent.
+// out, or would exceed the limit or the ports. A chat group invites only while it is urgent.
 func (c *groupCall) enter(user flows.UserID, viaAlias bool) {
 	if !c.invitable(user) || c.Kind == ChatCall && c.Urgency == Normal || c.State == ended {
 		return
 	}
 	limit := c.Policy.MaxParticipants
-	full := limit > 0 && c.seatsTaken() >= limit
+	full := limit > 0 && c.seatsTaken() >= limit || c.reserveMedia(user).Refuses()
 	p := c.participant(user, c.State == inviting && !full && c.isRequired(user))
 	if p.ViaAlias = viaAlias; full {
 		c.Truncated = true

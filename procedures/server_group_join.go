@@ -17,6 +17,9 @@ func (c *groupCall) join(in *input, a *admission) flows.Cause {
 	if !seated && a.urgency != Emergency && c.full() {
 		return withStatus(flows.WarningTooManyParticipants, flows.StatusBusyHere)
 	}
+	if cause := c.s.reserveMedia(c.ID, max(c.Urgency, a.urgency), in.route.Peer); cause.Refuses() {
+		return cause
+	}
 	if cause := c.s.affiliateImplicitly(in, a); cause.Refuses() {
 		return cause
 	}
@@ -39,7 +42,7 @@ func (c *groupCall) join(in *input, a *admission) flows.Cause {
 }
 
 func (c *groupCall) answerJoiner(p *participant, in *input, a *admission) {
-	takesFloor := a.request.RequestsFloor && c.Talker == "" && !c.isBroadcast()
+	takesFloor := a.request.RequestsFloor && c.Floor == nil && c.Talker == "" && !c.isBroadcast()
 	if takesFloor {
 		c.giveFloor(p, a.request.shownLocation())
 	}
@@ -91,9 +94,10 @@ func (c *groupCall) answer(p *participant, r *callRequest, asked Urgency, warnin
 	}
 	var set elements.Set
 	p.leg.fill(&set)
-	set.SDPAnswer = c.answerOffer(p.leg.Remote, media.AnswerOptions{
+	entry := c.joinFloor(p, p.leg.Remote, r)
+	set.SDPAnswer = c.Floor.answer(p.User, p.leg.Remote, c.answerOffer(p.leg.Remote, media.AnswerOptions{
 		FloorGranted: c.Talker == p.User && c.State == established, MaxFloorPriority: r.MaxFloorPriority,
-	})
+	}), acceptedIf(entry.accepted, acceptedAtSetUp))
 	if p.leg.Opening == flows.TableGroupCallRejoinRequest {
 		setUrgency(&set, c.Urgency, false)
 		p.Told = c.Urgency
@@ -104,7 +108,10 @@ func (c *groupCall) answer(p *participant, r *callRequest, asked Urgency, warnin
 	p.leg.accept(&set, warned(warning), flows.Relay{})
 	c.s.connect(p.leg)
 	c.notifyPartialGrant(p, p.leg, r, asked)
-	c.inform(p)
+	if c.inform(p); c.Kind == ChatCall {
+		c.settleFormat(set.SDPAnswer)
+	}
+	c.Floor.enter(entry)
 }
 
 // responderAliases are shown to the caller of an emergency call (change request D, step 9).

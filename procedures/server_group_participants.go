@@ -31,13 +31,15 @@ func (c *groupCall) welcome(p *participant, in *input, offer flows.SDP) {
 		return
 	}
 	c.takeAlias(p, in.MemberAlias)
-	if c.State == inviting && c.Codec == "" && len(c.s.config.Media.Codecs) > 1 {
+	if c.Floor == nil && c.State == inviting && c.Codec == "" && len(c.s.config.Media.Codecs) > 1 {
 		c.Codec = chosenCodec(in.SDPAnswer, c.s.config.Media.Codecs)
 	}
 	c.s.emit(MediaToConnect{c.ID, p.User, p.Alias, offer, in.SDPAnswer})
 	c.inform(p)
-	c.offerInvitee(p)
+	c.settleFormat(in.SDPAnswer)
+	c.offerAgainTo(p)
 	c.tellFloor(p)
+	c.Floor.enter(c.joinFloor(p, in.SDPAnswer, nil))
 	c.attendanceChanged()
 }
 
@@ -123,7 +125,7 @@ func (c *groupCall) depart(p *participant, on trigger) {
 		return
 	}
 	c.s.emit(MediaToDisconnect{c.ID, p.User})
-	if c.noteTalker(p.User, false) {
+	if c.Floor.leave(p.User); c.noteTalker(p.User, false) {
 		c.restartHang()
 	}
 	if p == c.initiator() && (c.Policy.ReleaseWithInitiator && !c.EmergencyJoined || c.isBroadcast()) {

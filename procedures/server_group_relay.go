@@ -22,6 +22,12 @@ func (c *groupCall) forwardable() bool {
 // reports on each over one leg, the relay leg (10.6.2.x.2 step 4, reading 31).
 func (c *groupCall) forward(controller flows.Party, resolve []flows.Alias) {
 	s := c.s
+	if controller != s.beside { // The holders share the relay leg's ports.
+		if cause := s.reserveMedia(c.ID, c.Urgency, controller); cause.Refuses() {
+			c.fail(cause)
+			return
+		}
+	}
 	var set elements.Set
 	details := c.invitation(&set)
 	set.ImplicitFloorRequest, set.Location = c.Request.RequestsFloor, cmp.Or(set.Location, c.Request.shownLocation())
@@ -100,8 +106,13 @@ func (c *groupCall) takeReport(in *input) {
 }
 
 func (c *groupCall) reportedAcceptance(in *input) {
-	if p := c.index[in.Member]; p != nil && p.State == invited && !p.Relayed {
+	switch p := c.index[in.Member]; {
+	case p == nil:
+	case p.State == invited && !p.Relayed:
 		c.takeOut(p, onDrop, reasonReplaced) // The host had us invite them too.
+	case p.State == joined && p.Relayed && in.SDPAnswer != "" && c.s.ownsMedia():
+		c.Floor.renegotiate(p.User, in.SDPAnswer)
+		c.s.emit(MediaToConnect{c.ID, p.User, c.shownAlias(p), c.relayLeg.Local, in.SDPAnswer})
 	}
 	if p := c.relayInvited(in.Member); p != nil {
 		c.welcome(p, in, c.relayLeg.Local)

@@ -37,6 +37,10 @@ func (s *Server) newGroupCall(in *input, a *admission) flows.Cause {
 
 	c := &groupCall{Policy: g.Policy, Transient: g.target == Target{}, Criteria: in.Criteria, Subgroups: to.subgroups}
 	c.callHeader = newCallHeader(&s.engine, a.kind, g.target, max(a.urgency, s.groupState(g.target).urgency()))
+	if cause = s.reserveMedia(c.ID, c.Urgency, in.route.Peer); cause.Refuses() {
+		return cause
+	}
+	c.OwnMedia = s.ownsMedia()
 	c.Request, c.Aliases, c.AcknowledgeCall = a.request, to.aliases, g.Policy.acknowledged() && a.kind != ChatCall
 	c.startCriteria = startCriteria{g.MinimumAffiliated, g.MustBeAffiliated, newOrderedSet(g.MustBeHeld).list}
 	c.TellMissing = !a.user.Deny.Has(RightMissingMembers)
@@ -101,7 +105,7 @@ func (c *groupCall) begin(in *input, a *admission) {
 	if !c.takeRequest(initiator, in, a) {
 		return
 	}
-	if a.request.RequestsFloor {
+	if a.request.RequestsFloor && !s.FloorControl {
 		c.giveFloor(initiator, a.request.shownLocation())
 	}
 	if c.Kind == AdHocCall {
@@ -116,7 +120,9 @@ func (c *groupCall) begin(in *input, a *admission) {
 		c.EmergencyJoined = initiator.Outdated && c.Urgency == Emergency
 		s.emit(BearerPriorityChanged{c.ID, c.Urgency})
 	}
-	c.reportAlert(&a.request)
+	if c.reportAlert(&a.request); s.FloorControl {
+		c.beginFloor()
+	}
 	if !c.Policy.Required.IsZero() {
 		s.start(&c.Ack, c.Policy.AckTimeout)
 	}

@@ -18,6 +18,7 @@ func (c *groupCall) updated(l *leg, in *input) {
 	case l == c.relayLeg && (in.table == flows.TableGroupCallLeaveRequestFromClient || in.table == classes[l.Opening].response):
 		c.takeReport(in)
 	case in.moved:
+		c.Floor.renegotiate(l.Member, l.Remote)
 		c.s.connect(l)
 	case in.class.part != partResponse: // A response to a change of state decides nothing.
 		c.s.discard(in, ErrUnexpected)
@@ -82,18 +83,20 @@ func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows
 	p.Told = asked
 	granted.CallerAlias, granted.AliasAsserted = p.Alias, p.AliasAsserted
 	c.raise(p, asked, &granted)
-	takesFloor := granted.RequestsFloor && c.Talker == "" && c.State == established
+	takesFloor := granted.RequestsFloor && c.Floor == nil && c.Talker == "" && c.State == established
 	if takesFloor {
 		c.giveFloor(p, granted.shownLocation())
 	}
 
 	set := elements.Set{Caller: p.User}
 	c.Target.fill(&set)
-	c.grant(p, l, in, &set, media.AnswerOptions{FloorGranted: takesFloor, MaxFloorPriority: user.MaxFloorPriority}, c.partialGrant(&granted, asked))
+	accepted := takesFloor || granted.RequestsFloor && c.Floor != nil
+	c.grant(p, l, in, &set, media.AnswerOptions{FloorGranted: accepted, MaxFloorPriority: user.MaxFloorPriority}, c.partialGrant(&granted, asked))
 	c.notifyPartialGrant(p, l, &granted, asked)
 	if takesFloor {
 		c.announceFloor()
 	}
+	c.Floor.upgrade(&granted)
 	c.review()
 	return flows.Cause{}
 }

@@ -13,6 +13,9 @@ func (s *Server) narrowOffer(in *input) flows.Cause {
 		return causeNoMedia
 	}
 	in.onward = onward
+	if s.FloorControl { // Not every table has the element.
+		in.ImplicitFloorRequest = in.ImplicitFloorRequest || media.HasImplicitFloorRequest(in.SDPOffer)
+	}
 	return flows.Cause{}
 }
 
@@ -28,6 +31,9 @@ func (s *Server) answer(offer flows.SDP, o media.AnswerOptions) flows.SDP {
 }
 
 func (c *groupCall) answerOffer(offer flows.SDP, o media.AnswerOptions) flows.SDP {
+	if c.Floor != nil {
+		o.Within = c.Request.Offer
+	}
 	if common := c.s.config.Media; c.Codec != "" {
 		common.Codecs = []media.Codec{c.Codec}
 		if answer, err := common.Answer(offer, o); err == nil {
@@ -35,6 +41,21 @@ func (c *groupCall) answerOffer(offer flows.SDP, o media.AnswerOptions) flows.SD
 		}
 	}
 	return c.s.answer(offer, o)
+}
+
+// settleFormat has a call under floor control go on in the format of its first
+// answer, since the same packets go to every listener.
+func (c *groupCall) settleFormat(answer flows.SDP) {
+	if c.Floor == nil || c.OneFormat {
+		return
+	}
+	before := c.Request.Offer
+	if c.Request.Offer, c.OneFormat = media.WithFormatOf(before, answer), true; c.Request.Offer == before {
+		return
+	}
+	if c.offerAgain(); c.relayLeg != nil {
+		c.relayLeg.offerMedia(c.Request.Offer, c.Urgency)
+	}
 }
 
 // chosenCodec is the speech codec of an answer.
@@ -66,14 +87,15 @@ func (c *groupCall) grant(p *participant, l *leg, in *input, set *elements.Set, 
 	if !c.s.anchors() && p != c.initiator() && (l.Outgoing || l.Relay) {
 		o.Within = c.Request.Offer // The invitation had those addresses.
 	}
-	set.SDPAnswer = c.answerOffer(in.SDPOffer, o)
+	c.Floor.renegotiate(p.User, in.SDPOffer)
+	set.SDPAnswer = c.Floor.answer(p.User, in.SDPOffer, c.answerOffer(in.SDPOffer, o), acceptedIf(o.FloorGranted, acceptedInCall))
 	l.grant(in, set, warned(w))
 	c.s.emit(MediaToConnect{c.ID, p.User, c.shownAlias(p), set.SDPAnswer, in.SDPOffer})
 	if c.s.anchors() || p != c.initiator() || l.Outgoing || sameMedia(c.Request.Offer, in.onward) {
 		return
 	}
 	c.Request.Offer = in.onward
-	if c.offerInvitees(); c.relayLeg != nil && c.relayLeg.State == established {
+	if c.offerAgain(); c.relayLeg != nil && c.relayLeg.State == established {
 		c.relayLeg.offerMedia(in.onward, c.Urgency)
 	}
 }

@@ -24,6 +24,8 @@ type privateCall struct {
 	Holders []flows.UserID `json:"holders,omitempty"`
 	// Offered is a party's new offer that waits for the other's answer.
 	Offered *passedOffer `json:"offered,omitempty"`
+	// Passed says that, under FloorControl, a peer controls the call and its floor.
+	Passed bool `json:"passed,omitempty"`
 	callClock
 
 	s       *Server
@@ -101,24 +103,23 @@ func (c *privateCall) calleeAlias(winner *leg, claimed flows.Alias) flows.Alias 
 
 func (c *privateCall) answerCaller(winner *leg) {
 	s, r := c.s, &c.Request
-	granted := r.RequestsFloor && r.FloorControl
+	granted := r.RequestsFloor && r.FloorControl && !s.FloorControl
+	entry := c.beginFloor(winner)
 	var set elements.Set
 	c.caller.name(winner.Member, "")
 	c.caller.CalledAlias = winner.MemberAlias
 	c.caller.fill(&set)
 	set.AcceptanceConfirmed = true
-	set.SDPAnswer = s.answer(c.caller.Remote, media.AnswerOptions{
-		FloorGranted: granted, MaxFloorPriority: r.MaxFloorPriority, Within: winner.Remote,
-	})
+	options := media.AnswerOptions{FloorGranted: granted, MaxFloorPriority: r.MaxFloorPriority}
+	set.SDPAnswer = c.answer(c.caller, c.caller.Remote, options, acceptedIf(entry.accepted, acceptedAtSetUp))
 	c.caller.accept(&set, warned(r.warning()), flows.Relay{})
 
 	s.emit(CallEstablished{c.ID, c.Kind, r.Caller, c.Target, c.Urgency, r.warning()})
-	s.connect(c.caller)
-	s.connect(winner)
+	c.connect(c.caller, winner)
 	if r.AlertRefused {
 		c.caller.notifyAlertRefused(r.Caller)
 	}
-	if granted {
+	if c.Floor.enter(entry); granted {
 		c.Talker = r.Caller
 		floor := FloorGranted{c.ID, r.Caller, s.shownAlias(r.Caller, r.CallerAlias, r.AliasAsserted), r.shownLocation()}
 		s.emit(floor)
@@ -177,7 +178,7 @@ func (c *privateCall) restartLimit() {
 }
 
 func (c *privateCall) restartHang() {
-	if c.Request.FloorControl && c.Talker == "" {
+	if c.Request.FloorControl && c.Talker == "" && !c.Passed {
 		c.s.start(&c.Hang, c.s.config.Private.HangTime)
 	} else {
 		c.s.timers.stop(&c.Hang)
@@ -210,5 +211,5 @@ func (c *privateCall) talk(user flows.UserID, talking bool) bool {
 }
 
 func (c *privateCall) info() CallInfo {
-	return c.describe(c.Request.Caller, c.participants(), c.Talker)
+	return c.withTalkers(c.describe(c.Request.Caller, c.participants(), c.Talker))
 }

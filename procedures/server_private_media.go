@@ -27,7 +27,7 @@ func (c *privateCall) takeOffer(l *leg, in *input) {
 		c.answerOffer(l, in.SDPOffer)
 	default:
 		c.Offered = &passedOffer{l == c.caller, in.SDPOffer}
-		other.offerMedia(in.onward, c.Urgency)
+		other.offerMedia(c.offerTo(other.Member, in.onward), c.Urgency)
 		c.query = s.await(c, other.route, mediaUpdate, s.Timers.Response)
 	}
 }
@@ -35,7 +35,8 @@ func (c *privateCall) takeOffer(l *leg, in *input) {
 // absorbs reports whether the other party need not hear of an offer.
 func (c *privateCall) absorbs(l *leg, offer flows.SDP) bool {
 	other := c.other(l)
-	if _, err := c.s.config.Media.Answer(offer, media.AnswerOptions{Within: other.Remote}); err != nil {
+	answer, err := c.s.config.Media.Answer(offer, media.AnswerOptions{Within: other.Remote})
+	if err != nil || c.s.FloorControl && !sameFormat(answer, media.WithFormatOf(other.Local, other.Remote)) {
 		return false
 	}
 	if c.s.anchors() {
@@ -64,23 +65,26 @@ func (c *privateCall) offerAnswered(cause flows.Cause, late bool) {
 		}
 		c.s.deny(l.route, flows.TableMediaUpdateResponse, &elements.Set{}, cause).Call = c.ID
 	default:
-		c.s.connect(other)
+		c.Floor.renegotiate(other.Member, other.Remote)
+		c.connect(other)
 		c.answerOffer(l, offered.Offer)
 	}
 }
 
 func (c *privateCall) answerOffer(l *leg, offer flows.SDP) {
 	user, _ := c.s.profile(l.Member) // Without it, only the server's own cap holds.
-	answer := c.s.answer(offer, media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority, Within: c.other(l).Remote})
+	c.Floor.renegotiate(l.Member, offer)
+	answer := c.answer(l, offer, media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority}, passedOver)
 	l.grant(&input{table: mediaUpdate, Set: elements.Set{SDPOffer: offer}}, &elements.Set{SDPAnswer: answer}, flows.Cause{})
-	c.s.connect(l)
+	c.connect(l)
 }
 
 // followAnswer takes an answer that gives a party another address. Where that
 // answers word of the other's move, it ends there, so that the two cannot chase
 // one another.
 func (c *privateCall) followAnswer(l *leg, in *input) {
-	c.s.connect(l)
+	c.Floor.renegotiate(l.Member, l.Remote)
+	c.connect(l)
 	if onward, err := c.s.config.Media.Narrow(l.Remote); err == nil && !c.s.anchors() && in.table != flows.TableMediaUpdateResponse {
 		c.other(l).offerMedia(onward, c.Urgency)
 	}

@@ -20,7 +20,11 @@ func (s *Server) startPrivate(in *input) {
 		return
 	}
 	c := &privateCall{callHeader: newCallHeader(&s.engine, kind, Target{Alias: in.CalledAlias, User: in.Callee}, in.urgency())} // step 11
-	c.Request, c.Asked = request, c.Urgency
+	if cause = s.reserveMedia(c.ID, c.Urgency, in.route.Peer); cause.Refuses() {
+		s.refuse(in, cause)
+		return
+	}
+	c.Request, c.Asked, c.Passed = request, c.Urgency, s.FloorControl && in.details.Addressee != ""
 	c.Request.Offer = in.onward
 	if c.Request.Location.IsZero() && !c.Request.RequestsFloor {
 		c.Request.Location, c.Request.LocationAssumed = user.Location, true // for selecting the nearest holder
@@ -52,7 +56,7 @@ func (c *privateCall) reachAlias() {
 	case cause.Refuses():
 		c.fail(cause)
 	case c.Kind == PrivateCall && s.config.Resolution == ResolveByForward && c.Target.User == "":
-		if c.beginInviting() {
+		if c.reserveMedia(controller) && c.beginInviting() {
 			c.invite(controller, c.Target.Alias)
 		}
 	case c.step(onResolve):
@@ -94,7 +98,7 @@ func (c *privateCall) answered(r *request, in *input, cause flows.Cause) {
 	c.Target.User = pick(choose, alias.Candidate{User: c.Request.Caller, Location: c.Request.Location}, candidates)
 	if c.s.config.Resolution == ResolveByRedirect && c.Urgency == Normal && c.caller.toClient() {
 		c.redirect()
-	} else if c.beginInviting() {
+	} else if c.reserveMedia(flows.Client(c.Target.User)) && c.beginInviting() {
 		c.invite(flows.Client(c.Target.User), c.Target.Alias)
 	}
 }
@@ -120,7 +124,7 @@ func (c *privateCall) inviteCallable(users []flows.UserID, holders bool) {
 		c.fail(cause)
 		return
 	}
-	if !c.beginInviting() {
+	if slices.ContainsFunc(candidates, func(each alias.Candidate) bool { return !c.reserveMedia(flows.Client(each.User)) }) || !c.beginInviting() {
 		return
 	}
 	for _, each := range candidates {
@@ -130,6 +134,15 @@ func (c *privateCall) inviteCallable(users []flows.UserID, holders bool) {
 		}
 		c.invite(flows.Client(each.User), called)
 	}
+}
+
+// reserveMedia fails the call if an invitation can have none.
+func (c *privateCall) reserveMedia(to flows.Party) bool {
+	cause := c.s.reserveMedia(c.ID, c.Urgency, to)
+	if cause.Refuses() {
+		c.fail(cause)
+	}
+	return !cause.Refuses()
 }
 
 func (c *privateCall) beginInviting() bool {
@@ -151,7 +164,7 @@ func (c *privateCall) beginInviting() bool {
 func (c *privateCall) invite(to flows.Party, called flows.Alias) {
 	var set elements.Set
 	c.Request.fill(&set, c.Urgency)
-	set.Callee, set.CalledAlias = to.User(), called
+	set.Callee, set.CalledAlias, set.SDPOffer = to.User(), called, c.offerTo(to.User(), set.SDPOffer)
 	t, wait := privateRequestTable(to, c.Urgency), c.s.Timers.Ring
 	if c.Kind == FirstToAnswerCall {
 		t = flows.TableFirstToAnswerCallRequestToClient

@@ -31,6 +31,8 @@ type privateChange struct {
 	details flows.Details
 	// offer is set if the asker's media has changed, and goes straight to the other party.
 	offer flows.SDP
+	// requestsFloor passes an implicit request on to the peer that controls the floor.
+	requestsFloor bool
 }
 
 func (c *privateCall) takeUrgency(l *leg, in *input) {
@@ -40,9 +42,11 @@ func (c *privateCall) takeUrgency(l *leg, in *input) {
 		s.refuse(in, cause)
 		return
 	}
+	granted.RequestsFloor = granted.RequestsFloor && in.urgency() == Emergency // TS 24.379 6.4
 	change := privateChange{alert: granted.Alert, details: granted.alertDetails()}
-	if !s.anchors() && !sameMedia(in.SDPOffer, l.Remote) {
-		change.offer = in.onward
+	change.requestsFloor = granted.RequestsFloor && c.Passed && l.toClient()
+	if !sameMedia(in.SDPOffer, l.Remote) && (!s.anchors() || s.FloorControl && !c.absorbs(l, in.SDPOffer)) {
+		change.offer = c.offerTo(other.Member, in.onward)
 	}
 	c.grantUpdate(l, in, &granted)
 	switch {
@@ -64,6 +68,8 @@ func (c *privateCall) takeUrgency(l *leg, in *input) {
 	} else {
 		s.endState(s.pairState(l.Member, other.Member), cancellation{By: l.Member})
 	}
+	c.describeFloor()
+	c.Floor.upgrade(&granted)
 }
 
 // checkUpdate also takes from the leg an alias that its user has lost.
@@ -79,10 +85,12 @@ func (c *privateCall) checkUpdate(l *leg, in *input) (granted callRequest, _ flo
 	if cause.Refuses() {
 		return granted, cause
 	}
+	offered := in.SDPOffer != ""
 	in.SDPOffer = cmp.Or(in.SDPOffer, l.Remote)
 	if cause = s.narrowOffer(in); cause.Refuses() {
 		return granted, cause
 	}
+	in.ImplicitFloorRequest = in.ImplicitFloorRequest && offered // The earlier offer's has been served.
 	if l.toClient() {
 		l.MemberAlias = s.verified(l.Member, l.MemberAlias)
 	} else if in.CallerAlias != l.MemberAlias { // The other server has just checked it.
@@ -101,7 +109,8 @@ func (c *privateCall) checkUpdate(l *leg, in *input) (granted callRequest, _ flo
 func (c *privateCall) grantUpdate(l *leg, in *input, granted *callRequest) {
 	other, newMedia := c.other(l), in.SDPOffer != l.Remote
 	set := elements.Set{Caller: l.Member, CallerAlias: l.MemberAlias, Callee: other.Member, AcceptanceConfirmed: true}
-	set.SDPAnswer = c.s.answer(in.SDPOffer, media.AnswerOptions{MaxFloorPriority: granted.MaxFloorPriority, Within: other.Remote})
+	c.Floor.renegotiate(l.Member, in.SDPOffer)
+	set.SDPAnswer = c.answer(l, in.SDPOffer, media.AnswerOptions{MaxFloorPriority: granted.MaxFloorPriority}, acceptedIf(granted.RequestsFloor, acceptedInCall))
 	l.grant(in, &set, warned(granted.warning()))
 	if granted.AlertRefused {
 		l.notifyAlertRefused(l.Member)
@@ -110,7 +119,7 @@ func (c *privateCall) grantUpdate(l *leg, in *input, granted *callRequest) {
 		l.notifyAlertStands(l.Member)
 	}
 	if newMedia {
-		c.s.connect(l)
+		c.connect(l)
 	}
 }
 
@@ -133,6 +142,7 @@ func (c *privateCall) changeUrgency(u Urgency, asker *leg, change privateChange)
 		c.Urgency = u
 		c.s.emit(BearerPriorityChanged{c.ID, u})
 		c.restartLimit()
+		c.describeFloor()
 	}
 	for _, l := range []*leg{c.caller, c.callees[0]} {
 		if l == asker {
@@ -142,6 +152,9 @@ func (c *privateCall) changeUrgency(u Urgency, asker *leg, change privateChange)
 		set := elements.Set{
 			Caller: from.Member, CallerAlias: from.MemberAlias, Callee: l.Member,
 			UseFloorControl: flows.Some(c.Request.FloorControl), SDPOffer: cmp.Or(change.offer, l.reoffer()),
+		}
+		if change.requestsFloor {
+			set.ImplicitFloorRequest, set.SDPOffer = true, media.WithImplicitFloorRequest(set.SDPOffer, true)
 		}
 		if asker == nil {
 			set.CallerAlias = c.s.verified(from.Member, from.MemberAlias)

@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -76,12 +77,27 @@ func (s *Server) restore(saved *savedServer) error {
 	adoptAll(&all, saved.Transactions, s.adoptTransaction)
 	adoptAll(&all, saved.StatusSubscriptions, s.adoptStatusSubscription)
 	adoptAll(&all, saved.PeerSubscriptions, s.adoptPeerSubscription)
-	if err := s.link(&saved.savedEngine, &all); err != nil {
+	if err := cmp.Or(s.link(&saved.savedEngine, &all), s.restoreFloors()); err != nil {
 		*s = before
 		return damaged(err)
 	}
 	s.completeV1(saved)
 	return nil
+}
+
+func (s *Server) restoreFloors() (err error) {
+	for _, call := range inOrder(s.calls) {
+		switch c := call.(type) {
+		case *privateCall:
+			if c.Floor != nil && c.State != established {
+				return errors.New("a private call has a floor before its answer")
+			}
+			err = cmp.Or(err, c.Floor.restore(s, c, &c.callHeader, &privateFloorPolicy))
+		case *groupCall:
+			err = cmp.Or(err, c.Floor.restore(s, c, &c.callHeader, &c.Policy.Floor))
+		}
+	}
+	return err
 }
 
 // completeV1 works out what a snapshot of the first release did not hold. It

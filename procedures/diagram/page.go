@@ -10,7 +10,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/flows/sipmap/siptext"
 	"github.com/mcptt/mcptt/internal/plaintext"
@@ -101,7 +100,7 @@ func sipFormOf(e *sim.Event) sipForm {
 	if e.SIP != nil {
 		return sipForm{Text: lines(string(e.SIP))}
 	}
-	if table := e.Message.Flow.Table(); table == flows.TableFloorGranted || table == flows.TableFloorTaken {
+	if e.Message.Flow.Table().IsFloorControl() {
 		return sipForm{Remark: "None: this message belongs to the media plane."}
 	}
 	m, err := sipmap.Encode(e.Message)

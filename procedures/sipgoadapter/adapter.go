@@ -74,6 +74,12 @@ func (a *Adapter) Do(ctx context.Context, c procedures.Command) error {
 	return err
 }
 
+// Handle gives the machine a floor control message from the media plane. After
+// Close it does nothing.
+func (a *Adapter) Handle(ctx context.Context, m flows.Message) {
+	a.step(func() { a.carryOut(a.config.Machine.Handle(ctx, time.Now(), m)) })
+}
+
 // Inspect calls look while nothing else uses the machine, to list its calls or
 // take its snapshot. It works after Close too. Look must not call the adapter.
 func (a *Adapter) Inspect(look func()) {
@@ -169,8 +175,12 @@ func (a *Adapter) carryOut(out procedures.Output) {
 		}
 	}
 	for _, m := range out.Messages {
+		if a.config.OnFloor != nil && m.Flow.Table().IsFloorControl() {
+			a.config.OnFloor(m)
+			continue
+		}
 		all, err := a.endpoint.Encode(m)
-		if err != nil && !errors.As(err, new(*sipmap.NoFormError)) { // The floor is the media plane's.
+		if err != nil && !errors.As(err, new(*sipmap.NoFormError)) {
 			a.config.Logger.Warn("flow not sent", "table", m.Flow.Table(), "to", m.To, "error", err)
 		}
 		for _, each := range all {

@@ -26,6 +26,9 @@ type Config struct {
 	// OnEvent, unless nil, gets each event before the messages that follow from it
 	// are sent. It must not block, or call the adapter.
 	OnEvent func(procedures.Event)
+	// OnFloor, unless nil, gets each floor control message, for the media plane to
+	// send. The same holds for it.
+	OnFloor func(flows.Message)
 
 	// UDP, TCP and TLS are the sockets to serve, which Close closes. Make the last
 	// with [tls.NewListener].

@@ -106,8 +106,16 @@ func (s Names) Details(m flows.Message) string {
 	for _, operation := range set.Operations {
 		add(spelt(s, operation.Alias)+" ", string(operation.Kind))
 	}
-	flag(set.Emergency, "EMERGENCY")
-	flag(set.ImminentPeril, "IMMINENT PERIL")
+	if priority, _ := set.FloorPriority.Get(); priority > 0 && m.From.Role == flows.RoleClient {
+		add("priority ", strconv.Itoa(int(priority)))
+	}
+	if position, given := set.QueuePosition.Get(); given {
+		add("", positionText(position))
+	}
+	add("", string(set.RejectionCause)+string(set.RevocationCause)+string(set.CancelResult)+string(set.Acknowledges))
+	flag(set.FloorIndicator.Has(flows.FloorDual), "dual floor")
+	flag(set.Emergency || set.FloorIndicator.Has(flows.FloorEmergency), "EMERGENCY")
+	flag(set.ImminentPeril || set.FloorIndicator.Has(flows.FloorImminentPeril), "IMMINENT PERIL")
 	flag(set.Broadcast, "broadcast")
 	flag(set.ImplicitFloorRequest && m.From.Role == flows.RoleClient, "floor")
 	flag(set.Result == flows.Failure && !m.Cause.Refuses(), "failure")
@@ -115,4 +123,14 @@ func (s Names) Details(m flows.Message) string {
 		add("", m.Cause.String())
 	}
 	return strings.Join(details, "; ")
+}
+
+func positionText(p flows.QueuePosition) string {
+	switch p {
+	case flows.NotQueued:
+		return "not queued"
+	case flows.PositionUnknown:
+		return "queued"
+	}
+	return "position " + strconv.Itoa(int(p))
 }
