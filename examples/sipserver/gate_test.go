@@ -115,20 +115,22 @@ func TestARegistrationThatRunsOutLogsItsUserOff(t *testing.T) {
 	}, patience, 20*time.Millisecond)
 }
 
+// written is the path of a new file.
+func written(t *testing.T, content string) string {
+	path := filepath.Join(t.TempDir(), "file")
+	require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
 func TestABadStartNamesItsCause(t *testing.T) {
-	file := func(content string) string {
-		path := filepath.Join(t.TempDir(), "file")
-		require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
-		return path
-	}
 	for want, args := range map[string][]string{
 		"not an IP address":   {"--trust", "anyone"},
-		"have the same token": {"--config", file("users: {ines: {token: x}, omar: {token: x}}")},
+		"have the same token": {"--config", written(t, "users: {ines: {token: x}, omar: {token: x}}")},
 		"needs --peer":        {"--role", "call"},
-		"file:2:":             {"--config", file("users: [a]\nalias: []\n")},
+		"file:2:":             {"--config", written(t, "users: [a]\nalias: []\n")},
 		"it is not a URL":     {"--redis", "redis://user:secret@127.0.0.1:port"},
-		"damaged snapshot":    {"--state", file(`{"version": 1}`)},
-		"version 2":           {"--state", file(`{"version": 2}`)},
+		"damaged snapshot":    {"--state", written(t, `{"version": 1}`)},
+		"version 2":           {"--state", written(t, `{"version": 2}`)},
 	} {
 		_, err := tryStart(t, args...)
 		require.ErrorContains(t, err, want)

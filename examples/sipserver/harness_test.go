@@ -73,7 +73,7 @@ func startProcess(t testing.TB, args ...string) process {
 		}
 	})
 	t.Cleanup(p.stop)
-	p.address = p.awaitLog(`signalling only" address=(\S+) `)
+	p.address = p.awaitLog(`listening by TCP and UDP, .*?" address=(\S+) `)
 	return p
 }
 

@@ -1,6 +1,5 @@
-// Sipserver is an MCPTT server on package sipgoadapter. It is signalling only: it
-// sets calls up and passes each party's SDP on, but carries no speech and does no
-// floor control. docs/sipserver.md is its manual.
+// Sipserver is an MCPTT server on package sipgoadapter. It sets calls up and, with
+// --media, controls their floor and carries their speech. docs/sipserver.md is its manual.
 package main
 
 import (
@@ -17,6 +16,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/mcptt/mcptt/procedures/rtprelay"
 )
 
 // A role is the part of the system that the process runs.
@@ -38,6 +39,8 @@ type options struct {
 	peers    map[string]netip.AddrPort
 	maxCalls int
 	level    slog.Level
+	// media has no address unless speech is to be carried.
+	media rtprelay.Config
 }
 
 func main() {
@@ -75,6 +78,8 @@ func parseOptions(args []string, report io.Writer) (options, error) {
 	flags.StringVar(&o.config, "config", "", "the `file` with the users, aliases and groups, in the scenario format (required)")
 	flags.StringVar(&o.listen, "listen", "127.0.0.1:5060", "the `address` to serve, by TCP and UDP")
 	flags.Func("trust", "believe P-Asserted-Identity from this `address`, address:port or prefix; may be repeated", o.addTrust)
+	flags.Func("media", "control the floor and carry speech at this IP `address`, or address:first-last to give the UDP ports (default 16384-32767)", o.setMedia)
+	flags.BoolVar(&o.media.Latch, "latch", false, "with --media, send to wherever a handset's first packet comes from, as a NAT needs")
 	flags.StringVar(&o.redis, "redis", "", "keep the holders of aliases in the Redis at this `URL`")
 	flags.Func("role", "`both` (the default), call or alias", o.setRole)
 	flags.Func("peer", "where the other role listens, as `address`; or a server of the config, as name=address; may be repeated", o.addPeer)
@@ -83,7 +88,7 @@ func parseOptions(args []string, report io.Writer) (options, error) {
 	flags.StringVar(&o.state, "state", "", "on stopping, save the calls in this `file` instead of ending them; on starting, take them up")
 	flags.TextVar(&o.level, "log", slog.LevelInfo, "the `level` to log from: debug, info, warn or error")
 	flags.Usage = func() {
-		fmt.Fprint(report, "Usage: sipserver --config FILE [FLAGS]\n\nAn MCPTT server, for signalling only: it carries no speech.\n\n")
+		fmt.Fprint(report, "Usage: sipserver --config FILE [FLAGS]\n\nAn MCPTT server. Without --media it is signalling only, and carries no speech.\n\n")
 		flags.PrintDefaults()
 	}
 	if err := flags.Parse(args); err != nil {
@@ -105,6 +110,10 @@ func (o *options) check(operands []string) error {
 		return errors.New("--config is required")
 	case o.maxCalls < 0:
 		return errors.New("--max-calls cannot be negative")
+	case o.media.Latch && !o.media.Address.IsValid():
+		return errors.New("--latch needs --media")
+	case o.role == aliasControl && o.media.Address.IsValid():
+		return errors.New("--media is for call control: alias control carries no speech")
 	case o.role == callControl && !o.peers[""].IsValid():
 		return errors.New("--role call needs --peer, the address of alias control")
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/procedures"
+	"github.com/mcptt/mcptt/procedures/rtprelay"
 	"github.com/mcptt/mcptt/procedures/sim"
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
@@ -41,6 +42,8 @@ type server struct {
 	gate    *gate
 	adapter *sipgoadapter.Adapter
 	address net.Addr
+	// relay is nil without --media.
+	relay *rtprelay.Relay
 }
 
 func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err error) {
@@ -58,9 +61,20 @@ func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err err
 	defer func() {
 		if err != nil {
 			s.holders.close()
+			s.closeRelay()
 		}
 	}()
-	config := sipgoadapter.Config{Logger: log, OnEvent: s.report}
+	saved, err := s.readState()
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", o.state, err)
+	}
+	if err = s.openRelay(saved.Media); err != nil {
+		return nil, err
+	}
+	config := sipgoadapter.Config{Logger: log, OnEvent: s.report, Snapshot: saved.Adapter}
+	if s.relay != nil {
+		config.OnFloor = s.relay.Send
+	}
 	if config.SIP, err = s.build(); err != nil {
 		return nil, err
 	}
@@ -68,7 +82,7 @@ func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err err
 		return nil, fmt.Errorf("%s: %w", o.config, err)
 	}
 	config.Machine, config.Gate, config.Locator = s.machine, s.gate, s.gate
-	if config.Snapshot, err = s.restore(ctx); err != nil {
+	if err = s.restore(ctx, saved); err != nil {
 		return nil, fmt.Errorf("%s: %w", o.state, err)
 	}
 	if config.TCP, config.UDP, err = listen(o.listen); err != nil {
@@ -77,7 +91,9 @@ func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err err
 	if s.adapter, err = sipgoadapter.New(config); err != nil {
 		return nil, errors.Join(err, config.TCP.Close(), config.UDP.Close())
 	}
-	s.address = config.TCP.Addr()
+	if s.address = config.TCP.Addr(); s.relay != nil {
+		s.relay.Serve(s.machine.Party(), s.adapter)
+	}
 	s.forgetState()
 	s.gate.registrar.expireWith(func(identity flows.Address) {
 		for _, command := range s.gate.logOff(identity) {
@@ -85,7 +101,11 @@ func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err err
 		}
 	})
 	s.holders.watch(func(n alias.Notice) { s.do(procedures.HoldersChanged{Alias: n.Alias}) })
-	log.Info("listening by TCP and UDP, for signalling only", "address", s.address, "role", o.role, "max_calls", s.deployment.Server.MaxCalls)
+	purpose := "for signalling only"
+	if s.relay != nil {
+		purpose = "with speech"
+	}
+	log.Info("listening by TCP and UDP, "+purpose, "address", s.address, "role", o.role, "max_calls", s.deployment.Server.MaxCalls)
 	return s, nil
 }
 
@@ -145,13 +165,19 @@ func (s *server) do(command procedures.Command) {
 	}
 }
 
-// report follows a log-off, and logs what a real host would act on. It leaves out SDP, which may hold keys.
+// report connects media, follows a log-off, and logs what a real host would act on.
+// It leaves out SDP, which may hold keys.
 func (s *server) report(event procedures.Event) {
+	if s.relay != nil {
+		s.relay.Apply(event)
+	}
 	switch e := event.(type) {
 	case procedures.CallEstablished:
 		s.log.Info("call established", "kind", e.Kind, "caller", e.Caller, "target", e.Target, "urgency", e.Urgency)
 	case procedures.MediaToConnect:
 		s.log.Debug("joined", "user", e.User, "alias", e.Alias)
+	case procedures.FloorGranted:
+		s.log.Debug("floor granted", "user", e.Talker, "alias", e.TalkerAlias)
 	case procedures.CallFailed:
 		s.log.Info("call failed", "cause", e.Cause)
 	case procedures.CallReleased:
@@ -179,6 +205,7 @@ func (s *server) stop() error {
 		s.releaseCalls()
 	}
 	err := s.adapter.Close()
+	s.closeRelay()
 	s.gate.registrar.stopExpiring()
 	s.holders.close()
 	return errors.Join(err, s.save())

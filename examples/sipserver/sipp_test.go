@@ -113,16 +113,21 @@ func TestSIPpCallsAnAliasThatWasActivatedAtAnotherServer(t *testing.T) {
 	callee()
 }
 
-func TestSIPpCallSurvivesARestart(t *testing.T) {
-	args := append([]string{"--state", filepath.Join(t.TempDir(), "state.json"), "--listen", "127.0.0.1:" + freePort(t)}, trustLoopback...)
-	s := startProcess(t, args...)
-	omar := registeredPhone(t, s.address, "omar", overUDP)
+// stopDuringACall stops a server while Ines is in a call with Omar, as driver-42.
+func stopDuringACall(t *testing.T, s process) (omar phone, caller, callee func() string) {
+	omar = registeredPhone(t, s.address, "omar", overUDP)
 	omar.play("publish", wantingDriver...)
-	callee := omar.await("answer")
-	caller := newPhone(t, s.address, "ines", overUDP).start("call", append(toAlias("private", "driver-42"), "-d", "2000")...)
+	callee = omar.await("answer")
+	caller = newPhone(t, s.address, "ines", overUDP).start("call", append(toAlias("private", "driver-42"), "-d", "2000")...)
 	s.awaitLog("call established")
 	s.stop()
-	s = startProcess(t, args...)
+	return omar, caller, callee
+}
+
+func TestSIPpCallSurvivesARestart(t *testing.T) {
+	args := append([]string{"--state", filepath.Join(t.TempDir(), "state.json"), "--listen", "127.0.0.1:" + freePort(t)}, trustLoopback...)
+	omar, caller, callee := stopDuringACall(t, startProcess(t, args...))
+	startProcess(t, args...)
 	caller()
 	assert.Contains(t, callee(), "BYE sip:omar@")
 	assert.Contains(t, omar.play("subscribe"), `status="activated"`)

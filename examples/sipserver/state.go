@@ -20,6 +20,8 @@ type state struct {
 	Version int             `json:"version"`
 	Machine json.RawMessage `json:"machine"`
 	Adapter json.RawMessage `json:"adapter"`
+	// Media is absent unless a call has ports.
+	Media json.RawMessage `json:"media,omitempty"`
 	// Holders is absent when Redis has them.
 	Holders       json.RawMessage                  `json:"holders,omitempty"`
 	Affiliated    map[flows.GroupID][]flows.UserID `json:"affiliated"`
@@ -35,11 +37,14 @@ func (s *server) save() error {
 	}
 	saved := state{Version: stateVersion, Affiliated: map[flows.GroupID][]flows.UserID{}, Registrations: s.gate.registrar.bindings}
 	saved.Identities = s.gate.authoriser.identities
-	var errs [3]error
+	var errs [4]error
 	saved.Machine, errs[0] = s.machine.Snapshot()
 	saved.Adapter, errs[1] = s.adapter.Snapshot()
 	if s.holders.memory != nil {
 		saved.Holders, errs[2] = s.holders.memory.MarshalJSON()
+	}
+	if s.relay != nil && s.relay.Stats().Channels > 0 {
+		saved.Media, errs[3] = s.relay.Snapshot()
 	}
 	for _, group := range s.deployment.Groups {
 		saved.Affiliated[group], _ = s.deployment.Directory.Affiliated(context.Background(), group) // Memory does not fail.
@@ -54,16 +59,15 @@ func (s *server) save() error {
 	return os.Rename(s.state+".new", s.state)
 }
 
-// restore takes up the state file, if there is one, and returns the adapter's part.
-func (s *server) restore(ctx context.Context) (adapter []byte, _ error) {
+// readState is zero if there is no state file.
+func (s *server) readState() (saved state, _ error) {
 	if s.state == "" {
-		return nil, nil
+		return saved, nil
 	}
 	data, err := os.ReadFile(s.state)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
+		return saved, nil
 	}
-	var saved state
 	if err == nil {
 		data, err = textfile.Decode(data)
 	}
@@ -72,11 +76,20 @@ func (s *server) restore(ctx context.Context) (adapter []byte, _ error) {
 	}
 	switch {
 	case saved.Version > stateVersion:
-		return nil, fmt.Errorf("it has version %d, and this release reads up to %d", saved.Version, stateVersion)
-	case err != nil:
-		return nil, err
+		return saved, fmt.Errorf("it has version %d, and this release reads up to %d", saved.Version, stateVersion)
+	case err == nil && saved.Machine == nil:
+		return saved, errors.New(`damaged snapshot: it has no "machine"`)
+	}
+	return saved, err
+}
+
+// restore takes up all of a state but the parts of the adapter and the relay.
+func (s *server) restore(ctx context.Context, saved state) (err error) {
+	switch {
+	case saved.Machine == nil:
+		return nil
 	case saved.Holders != nil && s.holders.memory == nil:
-		return nil, errors.New("it has the holders of aliases, which --redis would pass over")
+		return errors.New("it has the holders of aliases, which --redis would pass over")
 	case saved.Holders != nil:
 		err = s.holders.memory.UnmarshalJSON(saved.Holders)
 	}
@@ -84,7 +97,11 @@ func (s *server) restore(ctx context.Context) (adapter []byte, _ error) {
 	for user, identity := range saved.Identities {
 		s.gate.authoriser.bind(user, identity)
 	}
-	return saved.Adapter, errors.Join(err, s.machine.Restore(saved.Machine), s.restoreAffiliations(ctx, saved.Affiliated))
+	err = errors.Join(err, s.machine.Restore(saved.Machine), s.restoreAffiliations(ctx, saved.Affiliated))
+	if err == nil && s.relay != nil && saved.Media == nil && len(s.calls.Calls()) > 0 {
+		return errors.New("it has calls whose speech goes around the server: start without --media until they have ended")
+	}
+	return err
 }
 
 func (s *server) restoreAffiliations(ctx context.Context, saved map[flows.GroupID][]flows.UserID) (err error) {
