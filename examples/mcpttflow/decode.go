@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcptt/mcptt/alias/pidf"
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/floormap"
 	"github.com/mcptt/mcptt/flows/media"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/mcpttinfo/location"
@@ -16,15 +17,16 @@ import (
 
 // A report is what decode prints. Its JSON keys are a promise.
 type report struct {
-	Message   string         `json:"message,omitempty"`
-	Parts     []string       `json:"parts,omitempty"`
-	Info      map[string]any `json:"info,omitzero"`
-	Encrypted []string       `json:"encrypted,omitempty"`
-	Entries   []string       `json:"entries,omitzero"`
-	Presence  *presence      `json:"presence,omitempty"`
-	Location  *position      `json:"location,omitempty"`
-	Media     *session       `json:"media,omitempty"`
-	// Flow is the first flow, and MoreFlows the others of a PUBLISH.
+	Message   string             `json:"message,omitempty"`
+	Parts     []string           `json:"parts,omitempty"`
+	Info      map[string]any     `json:"info,omitzero"`
+	Encrypted []string           `json:"encrypted,omitempty"`
+	Entries   []string           `json:"entries,omitzero"`
+	Presence  *presence          `json:"presence,omitempty"`
+	Location  *position          `json:"location,omitempty"`
+	Media     *session           `json:"media,omitempty"`
+	Floor     []floormap.Message `json:"floor,omitempty"`
+	// Flow is the first flow, and MoreFlows the others of a PUBLISH or a datagram.
 	Flow      json.RawMessage   `json:"flow,omitempty"`
 	MoreFlows []json.RawMessage `json:"more_flows,omitempty"`
 	NoFlow    string            `json:"no_flow,omitempty"`
@@ -102,7 +104,7 @@ func decodeCommand(flags *flag.FlagSet) action {
 }
 
 func reportOn(d *document, limits sipmap.Limits) (r *report, err error) {
-	r = &report{Presence: presenceOf(d.body.Presence), Location: positionOf(d.body.Location)}
+	r = &report{Presence: presenceOf(d.body.Presence), Location: positionOf(d.body.Location), Floor: d.floor}
 	if d.message != nil {
 		r.Message = d.message.String()
 	}

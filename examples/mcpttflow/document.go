@@ -6,16 +6,18 @@ import (
 	"fmt"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/floormap"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/flows/sipmap/siptext"
 	"github.com/mcptt/mcptt/internal/textfile"
 )
 
-// A document is a file that holds a SIP message, a body or a JSON flow.
+// A document is a file that holds a SIP message, a body, a JSON flow or a floor control datagram.
 type document struct {
 	// message is nil unless the file is a SIP message.
 	message *sipmap.Message
 	body    sipmap.Body
+	floor   []floormap.Message
 	// flows are what the message stands for. If there is none, noFlow says why.
 	flows  []flows.Message
 	noFlow error
@@ -39,6 +41,9 @@ func (c console) readDocument(path string, limits sipmap.Limits) (*document, err
 func parseDocument(data []byte, limits sipmap.Limits) (*document, error) {
 	if len(data) > limits.MaxSize {
 		return nil, fmt.Errorf("%w; --max-size raises it", &sipmap.LimitError{Limit: "MaxSize", Max: limits.MaxSize})
+	}
+	if isRTCP(data) {
+		return parseFloor(data)
 	}
 	text, err := textfile.Decode(data)
 	switch text = bytes.TrimSpace(text); {

@@ -19,7 +19,7 @@ func encodeCommand(flags *flag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		if d.message != nil || len(d.flows) == 0 {
+		if d.message != nil || d.floor != nil || len(d.flows) == 0 {
 			return fmt.Errorf("%s: it is not a JSON flow", displayName(path))
 		}
 		if faults := d.validate(d.flows[0], *profile); faults != nil && !*force {

@@ -54,7 +54,7 @@ var commands = []command{
 	{"explore", "SCENARIO", "Try every order of a scenario's messages and timers", 1, 1, exploreCommand},
 	{"scenarios", "[NAME]", "List the built-in scenarios, or print one", 0, 1, scenariosCommand},
 	{"states", "", "Draw the state machines", 0, 0, statesCommand},
-	{"decode", "FILE", "Say what a SIP message or a body holds", 1, 1, decodeCommand},
+	{"decode", "FILE", "Say what a SIP message, a body or a floor control packet holds", 1, 1, decodeCommand},
 	{"lint", "FILE...", "List the violations in SIP messages, bodies and JSON flows", 1, -1, lintCommand},
 	{"encode", "FILE", "Write a JSON flow as a SIP message", 1, 1, encodeCommand},
 	{"tables", "[TABLE...]", "Print the catalogue of information flows", 0, -1, tablesCommand},

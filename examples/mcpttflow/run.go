@@ -47,8 +47,8 @@ type runOptions struct {
 
 func runCommand(flags *flag.FlagSet) action {
 	o := runOptions{format: choiceFlag(flags, "format", asText, asJSON, asCSV, asMermaid, asPlantUML, asSVG, asHTML)}
-	flags.BoolVar(&o.wire, "wire", false, "write each message as SIP and read it back on its way")
-	flags.StringVar(&o.pcap, "pcap", "", "run on the wire, and capture the SIP in this `file`")
+	flags.BoolVar(&o.wire, "wire", false, "write each message as SIP or RTCP, and read it back on its way")
+	flags.StringVar(&o.pcap, "pcap", "", "run on the wire, and capture the packets in this `file`")
 	flags.StringVar(&o.replay, "replay", "", "follow the schedule that 'explore --save' wrote to this `file`")
 	flags.Func("seed", "the `number` that decides jitter, loss and duplication (default the scenario's)", func(value string) error {
 		seed, err := strconv.ParseUint(value, 10, 64)

@@ -14,7 +14,8 @@ type input struct {
 	kind    inputKind
 	message *flows.Message // for an arrival, and for a Send step
 	step    *plannedStep
-	call    flows.CallID // for an answer and a hang-up
+	call    flows.CallID // for an answer, a hang-up and speech
+	talker  int          // whose speech it is
 }
 
 type inputKind uint8
@@ -25,6 +26,8 @@ const (
 	inputTimer
 	inputAnswer
 	inputHangUp
+	inputSpeak  // at the talker
+	inputSpeech // at a server
 )
 
 // An effect is all that follows from an input.
@@ -37,6 +40,8 @@ type effect struct {
 	unheld, lapsed []holding
 	// rings are the calls that have begun to ring and that the user will answer.
 	rings []flows.CallID
+	// speaks are the calls in which the user has begun to talk.
+	speaks []flows.CallID
 	// refusal is why a step could not be performed.
 	refusal error
 }
@@ -67,6 +72,8 @@ func (sys *system) act(party int, now time.Duration, in input) (effect, error) {
 	case inputHangUp:
 		a.call(in.call).HungUp = true
 		a.do(procedures.HangUp{Call: in.call})
+	case inputSpeech:
+		a.do(procedures.SpeechReceived{Call: in.call, User: a.parties[in.talker].User()})
 	}
 	if len(a.rings) > 0 && a.user(party).After == 0 {
 		for _, call := range a.rings {
@@ -164,6 +171,11 @@ type userCall struct {
 	Sent bool `json:",omitempty"`
 	// FirstToAnswer is the caller, if this is an established call of that kind.
 	FirstToAnswer flows.UserID `json:",omitempty"`
+	// Under floor control, Session is the controlling server's name for the call. Talks
+	// says that the user has the floor, and Offered that they have yet to take it up.
+	Session flows.CallID `json:",omitempty"`
+	Talks   bool         `json:",omitempty"`
+	Offered bool         `json:",omitempty"`
 }
 
 // call returns one of the user's calls, or nil.
@@ -182,7 +194,9 @@ func (a *action) watchEvent(event procedures.Event) {
 		a.notef("discards a message from %s: %v", nameOf(a.names, e.Message.From.ID), e.Why)
 	}
 	if a.self().Role == flows.RoleClient {
-		a.watchClientEvent(event)
+		if a.watchClientEvent(event); a.settings(a.party).FloorControl {
+			a.watchFloor(event)
+		}
 	} else {
 		a.watchServerEvent(event)
 	}

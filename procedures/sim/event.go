@@ -35,7 +35,7 @@ func (e Event) Urgent() bool {
 	}
 	var s elements.Set
 	elements.Read(e.Message.Flow, &s)
-	return s.Emergency || s.ImminentPeril
+	return s.Emergency || s.ImminentPeril || s.Talker != "" && s.FloorIndicator.Has(flows.FloorEmergency|flows.FloorImminentPeril)
 }
 
 // brief identifies the event in a sentence.

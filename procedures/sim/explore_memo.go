@@ -51,8 +51,9 @@ type letter struct {
 type stimulus struct {
 	node, host id
 	kind       inputKind
-	// index is that of the step in the plan, or of the call among the user's.
-	index   uint32
+	// index is that of the step in the plan, or of the call among the party's.
+	index uint32
+	// message is, for speech, the party whose it is.
 	message id
 }
 
@@ -232,7 +233,9 @@ func (m *memo) input(s stimulus) input {
 		}
 	case inputAnswer, inputHangUp:
 		in.call = m.states.values[s.node].calls[s.index].ID
-	case inputTimer:
+	case inputSpeech:
+		in.call, in.talker = m.states.values[s.node].serverCalls[s.index].ID, int(s.message)
+	case inputTimer, inputSpeak:
 	}
 	return in
 }

@@ -88,6 +88,8 @@ const (
 	moveTimer     moveKind = "timer"
 	moveWindDown  moveKind = "wind-down"
 	moveHangUp    moveKind = "hang-up"
+	// moveSpeak is the speech of a client that wrongly believes that it has the floor.
+	moveSpeak moveKind = "speak"
 )
 
 type move struct {
@@ -173,6 +175,11 @@ func (s *space) appendMoves(moves []move, w *world) []move {
 			}
 		}
 	}
+	for _, d := range s.disputesIn(w) {
+		if d.believed {
+			moves = append(moves, move{moveSpeak, d.client, d.call})
+		}
+	}
 	if !busy && w.ending == 0 {
 		moves = append(moves, move{moveWindDown, nobody, 0})
 	}
@@ -255,6 +262,10 @@ func (s *space) makeMove(w *world, m move) error {
 		return s.give(w, m.party, stimulus{kind: inputAnswer, index: uint32(m.index)})
 	case moveHangUp:
 		return s.give(w, m.party, stimulus{kind: inputHangUp, index: uint32(m.index)})
+	case moveSpeak:
+		disputes := s.disputesIn(w)
+		d := disputes[slices.IndexFunc(disputes, func(d dispute) bool { return d.client == m.party && d.call == m.index })]
+		return s.give(w, d.server, s.speechOf(w, d))
 	}
 	if len(w.flight) > 0 {
 		w.earlyTimers++
@@ -318,6 +329,9 @@ func (h hop) before(other hop) bool {
 func (s *space) check(w *world) []Violation {
 	if len(w.flight) > 0 || w.cut == 1 {
 		return nil
+	}
+	if violations := s.checkFloor(w); len(violations) > 0 {
+		return violations
 	}
 	timed, inCalls := false, false
 	s.views = s.views[:0]

@@ -15,15 +15,7 @@ import (
 // The checks in the first half of this file watch one party's inputs and
 // outputs. Those in the second half look at the whole system when it is quiet.
 
-func (p *plan) profile(party int) flows.Profile {
-	switch p.parties[party].Role {
-	case flows.RoleServer:
-		return p.servers[party].Profile
-	case flows.RoleAliasServer:
-		return p.aliasServers[party-len(p.servers)].Profile
-	}
-	return p.user(party).Client.Profile
-}
+func (p *plan) profile(party int) flows.Profile { return p.settings(party).Profile }
 
 // checkMessage holds a message to ValidMessages, and reports whether it can be
 // sent at all. A client may be commanded to step outside the profile.
@@ -154,6 +146,8 @@ func (a *action) watchMessages(messages []flows.Message) {
 
 func (a *action) watchServerEvent(event procedures.Event) {
 	switch e := event.(type) {
+	case procedures.TalkersChanged:
+		a.checkTalkers(e)
 	case procedures.MediaToDisconnect:
 		a.stopTalker(e.Call, e.User)
 	case procedures.CallReleased:
@@ -184,6 +178,9 @@ func (a *action) stopTalker(call flows.CallID, user flows.UserID) {
 }
 
 func (a *action) grantFloor(call flows.CallID, user flows.UserID) {
+	if a.settings(a.party).FloorControl {
+		return // Its events say who talks.
+	}
 	if talker, held := a.Talkers[call]; held && talker != user {
 		a.violatef(OneTalker, "grants the floor to %s while %s has it", nameOf(a.names, user), nameOf(a.names, talker))
 	}

@@ -45,8 +45,13 @@ func (a *action) checkDisclosure(m *flows.Message) {
 	s.Canonicalise()
 	inward := m.From.Role == flows.RoleAliasServer && m.To.Role == flows.RoleServer
 	locates := !s.Location.IsZero() || m.Details != nil && (!m.Details.Location.IsZero() || m.Details.LocationReport != "")
-	if user := cmp.Or(s.Talker, s.Caller); locates && !inward && a.host.denies(a.ctx, user, procedures.RightShareLocation) {
-		a.violatef(PrivateLocation, "%s tells %s where %s is", title(m.Flow.Table()), nameOf(a.names, m.To.ID), nameOf(a.names, user))
+	if locates {
+		s.Locations = append(slices.Clip(s.Locations), flows.UserLocation{User: cmp.Or(s.Talker, s.Caller, s.Requester)})
+	}
+	for _, l := range s.Locations {
+		if !inward && a.host.denies(a.ctx, l.User, procedures.RightShareLocation) {
+			a.violatef(PrivateLocation, "%s tells %s where %s is", title(m.Flow.Table()), nameOf(a.names, m.To.ID), nameOf(a.names, l.User))
+		}
 	}
 	// Without Holdings, a server has only another's word for the aliases of a peer's
 	// users and of those who are called. A release repeats what its leg began with.
@@ -56,6 +61,11 @@ func (a *action) checkDisclosure(m *flows.Message) {
 	shown := []holding{{s.CallerAlias, s.Caller}, {s.TalkerAlias, s.Talker}}
 	if s.SDPAnswer != "" && !a.scenario.NoHoldings {
 		shown = append(shown, holding{s.CalledAlias, s.Callee})
+	}
+	for i := 0; m.Flow.Table() == flows.TableMultiTalkerFloorTaken && i < len(s.AliasesByUser); i++ {
+		for _, each := range s.AliasesByUser[i].Aliases {
+			shown = append(shown, holding{each, s.AliasesByUser[i].User})
+		}
 	}
 	for _, h := range shown {
 		if h.alias != "" && h.user != "" && h.user != m.To.User().Canonical() && !a.host.holds(a.ctx, h.user, h.alias.Equal) {

@@ -29,6 +29,7 @@ type traceJSON struct {
 	Emergencies []Name          `json:"emergencies"`
 	Notes       []noteJSON      `json:"notes,omitempty"`
 	Setups      []setupJSON     `json:"setups,omitempty"`
+	Presses     []pressJSON     `json:"presses,omitempty"`
 	Violations  []violationJSON `json:"violations,omitempty"`
 	Unmet       []string        `json:"unmet,omitempty"`
 }
@@ -100,6 +101,9 @@ func (t *Trace) MarshalJSON() ([]byte, error) {
 			s.Step + 1, s.Caller, milliseconds(s.Started), s.Request, s.Result, inWords(s.Cause),
 			optionalMilliseconds(s.settledIn()), optionalMilliseconds(s.Ringing), optionalMilliseconds(s.Floor), s.Messages,
 		})
+	}
+	for _, p := range t.Presses {
+		out.Presses = append(out.Presses, p.asJSON())
 	}
 	for _, v := range t.Violations {
 		out.Violations = append(out.Violations, violationJSON{v.Invariant, milliseconds(v.At), v.Party, v.Detail})

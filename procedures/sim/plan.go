@@ -202,6 +202,7 @@ func (p *plan) inherit(own procedures.Settings) procedures.Settings {
 		Refresh:  cmp.Or(own.Timers.Refresh, all.Timers.Refresh),
 		Session:  cmp.Or(own.Timers.Session, all.Timers.Session),
 	}
+	own.FloorControl, own.FloorTimers = own.FloorControl || all.FloorControl, cmp.Or(own.FloorTimers, all.FloorTimers)
 	own.Priorities = cmp.Or(own.Priorities, all.Priorities)
 	return own
 }
@@ -227,6 +228,7 @@ func (p *plan) planUser(given User) (User, error) {
 	c := &u.Client
 	c.User, c.Server, c.Settings = u.ID, cmp.Or(c.Server, p.servers[0].ID), p.inherit(c.Settings)
 	c.AlwaysRing = c.AlwaysRing || !c.ManualAnswer && (u.Answer != Accept || u.After > 0)
+	c.Media.Queueing = c.Media.Queueing || c.FloorControl && p.servers[0].Media.Queueing && !u.NoQueueing
 	if len(c.Media.Codecs) == 0 {
 		c.Media.Codecs = p.servers[0].Media.Codecs
 	}

@@ -102,7 +102,7 @@ func indicesBelow(end int) []int {
 
 func (p *plan) commandTargets(step plannedStep) ([]int, error) {
 	switch c := step.Do.(type) {
-	case procedures.TalkerStarted, procedures.TalkerStopped, procedures.ReleaseCall,
+	case procedures.TalkerStarted, procedures.TalkerStopped, procedures.SpeechReceived, procedures.ReleaseCall,
 		procedures.InviteMember, procedures.MatchesChanged:
 		return indicesBelow(len(p.servers)), nil
 	case procedures.LoggedOn:

@@ -51,8 +51,10 @@ func selector(into *alias.Selector) y.Reader {
 
 func settingsKeys(s *procedures.Settings) y.Keys {
 	return y.Keys{
-		"profile": y.Unmarshal(&s.Profile),
-		"timers":  mapping("timers", &s.Timers, timerKeys),
+		"profile":       y.Unmarshal(&s.Profile),
+		"floor-control": y.Bool(&s.FloorControl),
+		"floor-timers":  mapping("floor-timers", &s.FloorTimers, floorTimerKeys),
+		"timers":        mapping("timers", &s.Timers, timerKeys),
 		"resource-priorities": mapping("resource-priorities", &s.Priorities, func(p *procedures.ResourcePriorities) y.Keys {
 			return y.Keys{"normal": y.String(&p.Normal), "imminent-peril": y.String(&p.ImminentPeril), "emergency": y.String(&p.Emergency)}
 		}),
@@ -153,6 +155,7 @@ func (r *reader) policyKeys(p *procedures.GroupPolicy) y.Keys {
 		"imminent-peril-timeout": y.Duration(&p.ImminentPerilTimeout),
 		"release-with-initiator": y.Bool(&p.ReleaseWithInitiator),
 		"keep-on-alias-loss":     y.Bool(&p.KeepOnAliasLoss),
+		"floor":                  mapping("floor", &p.Floor, r.floorPolicyKeys),
 	}
 }
 
@@ -183,6 +186,8 @@ func (r *reader) user(id string, u *User) y.Keys {
 		"password":           y.String(&u.Password),
 		"token":              y.String(&u.Token),
 		"organization":       y.String(&p.Organization),
+		"mute":               y.Bool(&u.Mute),
+		"queueing":           y.Not(&u.NoQueueing),
 		"handset":            y.Bool(&c.Handset),
 		"deny":               rights(&p.Deny),
 		"location":           optional(&p.Location, location),

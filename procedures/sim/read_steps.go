@@ -203,6 +203,20 @@ var stepForms = map[string]stepForm{
 	"affiliate":   form(func(r *reader, c *p.Affiliate) y.Keys { return y.Keys{"group": r.toGroup(&c.Group)} }, "user", "group"),
 	"deaffiliate": form(func(r *reader, c *p.Deaffiliate) y.Keys { return y.Keys{"group": r.toGroup(&c.Group)} }, "user", "group"),
 
+	"press": form(func(r *reader, c *p.RequestFloor) y.Keys {
+		return y.Keys{
+			"call": r.toCall(&c.Call), "floor-priority": optional(&c.Priority, y.Count), "location": optional(&c.Location, location),
+			"confirm": y.Bool(&c.Confirm),
+		}
+	}, "user"),
+	"let-go":       form(func(r *reader, c *p.ReleaseFloor) y.Keys { return y.Keys{"call": r.toCall(&c.Call)} }, "user"),
+	"ask-position": form(func(r *reader, c *p.AskQueuePosition) y.Keys { return y.Keys{"call": r.toCall(&c.Call)} }, "user"),
+	"cancel-requests": form(func(r *reader, c *p.CancelFloorRequests) y.Keys {
+		return y.Keys{"call": r.toCall(&c.Call), "users": r.toUsers(&c.Users)}
+	}, "user"),
+	"stop-media":   form(func(r *reader, c *p.StopMedia) y.Keys { return y.Keys{"call": r.toCall(&c.Call)} }, "user"),
+	"resume-media": form(func(r *reader, c *p.ResumeMedia) y.Keys { return y.Keys{"call": r.toCall(&c.Call)} }, "user"),
+
 	"talk":         form(func(r *reader, c *p.TalkerStarted) y.Keys { return y.Keys{"call": r.toCall(&c.Call)} }, "user"),
 	"stop-talking": form(func(r *reader, c *p.TalkerStopped) y.Keys { return y.Keys{"call": r.toCall(&c.Call)} }, "user"),
 	"release": form(func(r *reader, c *p.ReleaseCall) y.Keys {

@@ -196,6 +196,10 @@ func TestEveryFieldHasAKey(t *testing.T) {
 		"Server.Directory", "Server.Affiliations", "Server.Holdings", "Server.Matcher", "Server.Settings.IDs",
 		"AliasServer.Registry", "AliasServer.Directory", "AliasServer.SDPLimits", "AliasServer.Settings.IDs",
 		"User.Client.Settings.IDs", "User.Client.Settings.Profile",
+		"Server.Ports", "User.Client.Ports",
+		// A file cannot hold a rule. A call's hang time stands for T4, and simulated listeners hear no speech.
+		"Server.FloorRule", "Server.Settings.FloorTimers.T4", "AliasServer.Settings.FloorTimers.T4", "User.Client.Settings.FloorTimers.T4",
+		"Server.Settings.FloorTimers.T103", "AliasServer.Settings.FloorTimers.T103", "User.Client.Settings.FloorTimers.T103",
 		// These come from the entry's name, its members or the step's user.
 		"User.Profile.ID", "User.Profile.Server", "User.Client.User",
 		"Alias.Rules.Alias", "Alias.Profile.ID", "Group.Document.ID", "Group.Document.Members",
@@ -204,8 +208,11 @@ func TestEveryFieldHasAKey(t *testing.T) {
 
 	source, err := os.ReadFile("../command.go")
 	require.NoError(t, err)
-	for _, m := range regexp.MustCompile(`func \((\w+)\) command\(\)`).FindAllStringSubmatch(string(source), -1) {
-		if m[1] != "MatchesChanged" && m[1] != "HoldersChanged" { // The steps match and set-holders give these.
+	floorSource, err := os.ReadFile("../command_floor.go")
+	require.NoError(t, err)
+	for _, m := range regexp.MustCompile(`func \((\w+)\) command\(\)`).FindAllStringSubmatch(string(source)+string(floorSource), -1) {
+		// The steps match and set-holders give these, and talkers speak by themselves.
+		if m[1] != "MatchesChanged" && m[1] != "HoldersChanged" && m[1] != "SpeechReceived" {
 			assert.Contains(t, byType, m[1])
 		}
 	}

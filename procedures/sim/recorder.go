@@ -28,6 +28,8 @@ type recorder struct {
 	// those that await their outcome.
 	byCall map[callerCall]origin
 	byLeg  map[flows.LegID]origin
+	// pressed finds the press of each user that awaits its outcome.
+	pressed map[int]int
 }
 
 type callerCall struct {
@@ -109,6 +111,9 @@ func (r *recorder) effect(at time.Duration, party int, in input, e *effect, from
 			r.measure(at, party, in, event)
 		}
 	}
+	if party >= r.firstUser() && r.settings(party).FloorControl {
+		r.measurePress(at, party, in, e)
+	}
 	if from != noOrigin {
 		r.trace.Setups[from].Messages += len(e.Messages)
 	}
@@ -150,19 +155,19 @@ func (r *recorder) measure(at time.Duration, party int, in input, event procedur
 	case procedures.CallFailed:
 		settle(setup(e.Call), flows.Failure, e.Cause)
 	case procedures.FloorGranted:
-		if s := setup(e.Call); s != nil && s.Floor.IsZero() && e.Talker == r.parties[party].User() && r.asksForFloor(s.Step) {
+		if s := setup(e.Call); s != nil && s.Floor.IsZero() && e.Talker == r.parties[party].User() && asksForFloor(r.scenario.Steps[s.Step].Do) {
 			s.Floor = flows.Some(at - s.Started)
 		}
 	}
 }
 
-// asksForFloor reports whether a step may have asked for the floor with its call.
-func (r *recorder) asksForFloor(index int) bool {
-	step := &r.scenario.Steps[index]
-	if step.Do == nil {
+// asksForFloor reports whether a step may have asked for the floor with its call or
+// its upgrade. A Send step has no command, and may.
+func asksForFloor(c procedures.Command) bool {
+	if c == nil {
 		return true
 	}
-	floor := field[bool](addressable(step.Do), "RequestFloor")
+	floor := field[bool](addressable(c), "RequestFloor")
 	return floor != nil && *floor
 }
 

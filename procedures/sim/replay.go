@@ -93,7 +93,7 @@ func (s *space) save(w *world, m move) savedMove {
 		saved.Leg = l.Leg
 	case moveStep:
 		saved.Number = s.nextStep(w, m).index + 1
-	case moveAnswer, moveHangUp:
+	case moveAnswer, moveHangUp, moveSpeak:
 		saved.Party, saved.Number = s.parties[m.party].Name, m.index+1
 	case moveTimer:
 		saved.Party = s.parties[m.party].Name
@@ -154,7 +154,7 @@ func (s *space) replay(w *world, schedule Schedule) (*Trace, error) {
 	}
 	s.loadHost(w.host)
 	trace := r.record.finish(s.state(0))
-	trace.Setups = nil
+	trace.Setups, trace.Presses = nil, nil
 	return trace, nil
 }
 
@@ -181,6 +181,8 @@ func (r *replay) play(w *world, m move) error {
 		r.now = max(r.now, r.node(w, m.party).due)
 	case moveWindDown:
 		r.record.note(r.now, nobody, "everyone hangs up")
+	case moveSpeak:
+		r.record.note(r.now, m.party, "sends speech")
 	case moveAnswer, moveHangUp:
 	}
 	err := r.apply(w, m)

@@ -46,6 +46,10 @@ type run struct {
 	held        map[heldKey][]int
 	// disturbed says that a message was lost, so that parties may disagree.
 	disturbed bool
+	// repeated says that a message was delivered twice.
+	repeated bool
+	// speaking holds the task that sends each talker's speech.
+	speaking map[callerCall]*task
 	// lapsed are the holdings that have ended since all was last quiet.
 	lapsed map[holding]bool
 }
@@ -89,6 +93,9 @@ func (r *run) play() (*Trace, error) {
 	views := r.views()
 	if settled {
 		r.record.violate(r.now, r.checkQuiet(views, &r.host.hostState)...)
+	}
+	if settled && !r.repeated {
+		r.record.violate(r.now, r.floorViolations(r.floorDisputes(views))...)
 	}
 	trace := r.record.finish(r.state(r.now))
 	if !settled || late >= 0 || slices.ContainsFunc(views, func(v view) bool { return len(v.calls) > 0 }) {
@@ -145,6 +152,9 @@ func (r *run) handle(t *task) error {
 	switch t.kind {
 	case inputStep:
 		return r.step(t.step)
+	case inputSpeak:
+		r.speak(t)
+		return nil
 	case inputTimer:
 		if r.timers[t.party] != r.now {
 			return nil // It has been moved.
@@ -197,6 +207,9 @@ func (r *run) give(party int, in input, from origin) (effect, error) {
 	for _, call := range e.rings {
 		r.queue.add(r.now+r.user(party).After, &task{party: party, origin: from, input: input{kind: inputAnswer, call: call}})
 	}
+	for _, call := range e.speaks {
+		r.beginSpeaking(party, call)
+	}
 	r.watchTimer(party)
 	return e, nil
 }
@@ -226,8 +239,14 @@ func (r *run) send(from int, m *flows.Message, cause origin, sip []byte) {
 	event := r.record.event(r.now, from, to, m)
 	r.record.trace.Events[event].SIP = sip
 	h, arrival := hop{from, to}, &task{party: to, origin: cause, input: input{message: m}}
-	switch signalling := sip == nil && hasSIPForm(m); {
+	floorOnWire := r.scenario.Wire && r.settings(from).FloorControl
+	if floorOnWire {
+		r.wire.noteDescription(m)
+	}
+	switch signalling := sip == nil && !m.Flow.Table().IsFloorControl(); {
 	case to == nobody:
+	case floorOnWire && m.Flow.Table().IsFloorControl():
+		r.sendFloorOnWire(h, event, arrival)
 	case signalling && r.answersSend(to, m):
 		r.replyToSend(h, event, arrival)
 	case signalling && r.scenario.Wire:
@@ -261,7 +280,7 @@ func (r *run) transmit(h hop, t *task) fate {
 	r.inFlight++
 	r.queue.add(f.arrival, t)
 	if f.duplicated = r.happens(link.Duplication); f.duplicated {
-		r.inFlight++
+		r.inFlight, r.repeated = r.inFlight+1, true
 		r.queue.add(f.arrival+r.delay(link), t)
 	}
 	return f

@@ -73,7 +73,9 @@ func (r *run) sendPacket(p packet, event int, cause origin) {
 func (r *run) recordPacket(p packet, f fate) {
 	if r.scenario.Wire {
 		packets := &r.record.trace.Packets
-		*packets = append(roomFor(*packets), Packet{r.now, f.arrival, r.record.show(p.from), r.record.show(p.to), p.data, f.lost})
+		*packets = append(roomFor(*packets), Packet{
+			Sent: r.now, Arrived: f.arrival, From: r.record.show(p.from), To: r.record.show(p.to), Data: p.data, Lost: f.lost,
+		})
 	}
 }
 

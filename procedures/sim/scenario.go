@@ -27,8 +27,8 @@ type Scenario struct {
 	Matches map[flows.Criteria][]flows.UserID
 
 	// Server configures call control, which is named "server" unless it has an
-	// ID. Its profile, timers and priorities serve every machine that sets none,
-	// its Select every such alias server, and its codecs every such client. The
+	// ID. Its profile, timers, priorities and floor control serve every machine that
+	// sets none, its Select every such alias server, and its codecs every such client. The
 	// simulator supplies each server's Peers, Directory, Affiliations, Holdings
 	// and Matcher, and each alias server's Peers, Directory and Registry.
 	Server procedures.ServerConfig
@@ -48,7 +48,8 @@ type Scenario struct {
 	Links []Link
 	// Seed decides jitter, loss and duplication. The same seed gives the same trace.
 	Seed uint64
-	// Wire writes each signalling message as SIP and reads it back on its way.
+	// Wire writes each signalling message as SIP, and each of floor control as RTCP,
+	// and reads it back on its way.
 	Wire bool
 
 	Steps []Step
@@ -68,6 +69,10 @@ type User struct {
 	// with, where the client's defaults will not do.
 	AnswerAs    flows.Alias
 	DeclineWith flows.Cause
+	// Mute has the user send no speech when they have the floor, so that T1 frees it.
+	Mute bool
+	// NoQueueing keeps the client from taking the server's Media.Queueing under floor control.
+	NoQueueing bool
 	// Profile is what the servers know of the user. Its ID is not read.
 	Profile procedures.User
 	// Client configures the client. Its User is not read. With ManualAnswer, a

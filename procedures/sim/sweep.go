@@ -24,6 +24,8 @@ type Summary struct {
 	Runs  int
 	// Calls has an entry for each step that started a call in any run.
 	Calls []CallSummary
+	// Presses has an entry for each step that pressed the button in any run.
+	Presses []PressSummary
 	// Violations holds the invariants that were broken, by seed.
 	Violations map[uint64][]Violation
 }
@@ -42,6 +44,17 @@ type CallSummary struct {
 	Setup, Floor Sample
 	// Messages is the mean of [Setup.Messages].
 	Messages float64
+}
+
+// A PressSummary sums up the press of one step.
+type PressSummary struct {
+	Step int
+	User Name
+	// Pressed counts the runs in which the floor was asked for, and Granted and
+	// Refused those in which that had an outcome.
+	Pressed, Granted, Refused int
+	// Access holds the [Press.Access] of those that have one.
+	Access Sample
 }
 
 // A Sample is a list of times, shortest first.
@@ -87,6 +100,11 @@ func Sweep(ctx context.Context, s *Scenario, runs int) (*Summary, error) {
 			calls[setup.Step] = cmp.Or(calls[setup.Step], &CallSummary{Step: setup.Step, Caller: setup.Caller, Request: setup.Request})
 			calls[setup.Step].add(setup)
 		}
+		for _, press := range trace.Presses {
+			if !slices.ContainsFunc(trace.Setups, func(s Setup) bool { return s.Step == press.Step }) {
+				summary.addPress(press)
+			}
+		}
 	}
 	for _, step := range slices.Sorted(maps.Keys(calls)) {
 		c := calls[step]
@@ -96,6 +114,23 @@ func Sweep(ctx context.Context, s *Scenario, runs int) (*Summary, error) {
 		summary.Calls = append(summary.Calls, *c)
 	}
 	return summary, nil
+}
+
+func (s *Summary) addPress(press Press) {
+	at, found := slices.BinarySearchFunc(s.Presses, press.Step, func(p PressSummary, step int) int { return p.Step - step })
+	if !found {
+		s.Presses = slices.Insert(s.Presses, at, PressSummary{Step: press.Step, User: press.User})
+	}
+	p := &s.Presses[at]
+	if p.Pressed++; press.granted() {
+		p.Granted++
+	} else if press.Outcome != "" {
+		p.Refused++
+	}
+	if d, ok := press.Access(); ok {
+		place, _ := slices.BinarySearch(p.Access, d)
+		p.Access = slices.Insert(p.Access, place, d)
+	}
 }
 
 func (c *CallSummary) add(s Setup) {
@@ -142,25 +177,31 @@ func (s *Summary) WriteCSV(w io.Writer) error {
 	return writeCSV(w, s.rows(header, cell))
 }
 
-// rows has a row for the set-up of each call, and one for its floor if that was granted.
+// rows has a row for the set-up of each call, one for its floor if that was granted,
+// and one for each press, which counts as established if it was granted.
 func (s *Summary) rows(header []string, format func(time.Duration) string) [][]string {
 	rows := [][]string{header}
+	add := func(start []string, measure string, sample Sample, limit time.Duration) {
+		row := append(slices.Clip(start), measure)
+		for _, p := range []float64{50, 95, 99, 100} {
+			if row = append(row, ""); len(sample) > 0 {
+				row[len(row)-1] = format(sample.Percentile(p))
+			}
+		}
+		rows = append(rows, append(row, format(limit), strconv.Itoa(sample.Within(limit))))
+	}
 	for _, c := range s.Calls {
-		add := func(measure string, sample Sample, limit time.Duration) {
-			row := []string{
-				strconv.Itoa(c.Step + 1), string(c.Caller), strconv.Itoa(c.Started), strconv.Itoa(c.Established), strconv.Itoa(c.Failed),
-				strconv.FormatFloat(c.Messages, 'f', 1, 64), measure,
-			}
-			for _, p := range []float64{50, 95, 99, 100} {
-				if row = append(row, ""); len(sample) > 0 {
-					row[len(row)-1] = format(sample.Percentile(p))
-				}
-			}
-			rows = append(rows, append(row, format(limit), strconv.Itoa(sample.Within(limit))))
+		start := []string{
+			strconv.Itoa(c.Step + 1), string(c.Caller), strconv.Itoa(c.Started), strconv.Itoa(c.Established), strconv.Itoa(c.Failed),
+			strconv.FormatFloat(c.Messages, 'f', 1, 64),
 		}
-		if add("set-up", c.Setup, SetupLimit); len(c.Floor) > 0 {
-			add("floor", c.Floor, AccessLimit)
+		if add(start, "set-up", c.Setup, SetupLimit); len(c.Floor) > 0 {
+			add(start, "floor", c.Floor, AccessLimit)
 		}
+	}
+	for _, p := range s.Presses {
+		start := []string{strconv.Itoa(p.Step + 1), string(p.User), strconv.Itoa(p.Pressed), strconv.Itoa(p.Granted), strconv.Itoa(p.Refused), ""}
+		add(start, "access", p.Access, AccessLimit)
 	}
 	return rows
 }

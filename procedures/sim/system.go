@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -53,7 +54,7 @@ type memory struct {
 	// Responses counts, for each leg that a client has opened to a server, the
 	// final responses that the server may still send.
 	Responses map[string]int `json:",omitempty"`
-	// Talkers are those whom a server has granted the floor.
+	// Talkers are those whom a server without floor control has granted the floor.
 	Talkers map[flows.CallID]flows.UserID `json:",omitempty"`
 	// Admitted are those whom a server was rightly asked to let into a call to an
 	// alias or, under no alias, to a list. They are sorted.
@@ -95,6 +96,7 @@ func (sys *system) newMachine(party int) (procedures.Machine, error) {
 	adjust := func(s *procedures.Settings) {
 		if sys.exploring {
 			s.Timers.Linger, s.Timers.Refresh = procedures.Never, procedures.Never
+			s.FloorTimers.C7 = cmp.Or(s.FloorTimers.C7, exploredIdles)
 		}
 		if sys.exploring || s.Timers.Session == 0 { // SIP would propose one, and a run is the same with and without SIP.
 			s.Timers.Session = procedures.Never
@@ -108,6 +110,7 @@ func (sys *system) newMachine(party int) (procedures.Machine, error) {
 		if config.Holdings = nil; !sys.scenario.NoHoldings {
 			config.Holdings = sys.host
 		}
+		config.Ports = portsFor(party, config.Settings, config.Media, config.Ports)
 		if config.Matcher = nil; sys.matches != nil {
 			config.Matcher = sys.host
 		}
@@ -122,6 +125,7 @@ func (sys *system) newMachine(party int) (procedures.Machine, error) {
 	}
 	config := sys.user(party).Client
 	adjust(&config.Settings)
+	config.Ports = portsFor(party, config.Settings, config.Media, config.Ports)
 	return build(place{sectionUsers, party - sys.firstUser()}, config, roles.Client, procedures.NewClient)
 }
 

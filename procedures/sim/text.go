@@ -17,8 +17,8 @@ import (
 	"github.com/mcptt/mcptt/procedures/sim/internal/ladder"
 )
 
-// WriteText draws the trace as a ladder, followed by the end state and the
-// set-up of each call. What [Trace.Err] reports is not part of it.
+// WriteText draws the trace as a ladder, followed by the end state, the set-up
+// of each call and the access time of each press. What [Trace.Err] reports is not part of it.
 func (t *Trace) WriteText(w io.Writer) error {
 	b := bufio.NewWriter(w)
 	if t.Title != "" {
@@ -33,6 +33,10 @@ func (t *Trace) WriteText(w io.Writer) error {
 	if len(t.Setups) > 0 {
 		fmt.Fprintln(b)
 		ladder.Table(b, setupRows(t.Setups))
+	}
+	if len(t.Presses) > 0 {
+		fmt.Fprintln(b)
+		ladder.Table(b, pressRows(t.Presses))
 	}
 	return b.Flush()
 }

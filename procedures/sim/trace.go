@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
@@ -26,11 +27,13 @@ type Trace struct {
 	Notes []Note
 	// Reports are the events that the machines gave their hosts, in order.
 	Reports []Report
-	// Packets are the SIP messages, in the order sent. They are empty unless
-	// the scenario ran on the wire.
+	// Packets are the SIP messages and floor control packets, in the order sent.
+	// They are empty unless the scenario ran on the wire.
 	Packets []Packet
 	// Setups measure each call that a user started.
 	Setups []Setup
+	// Presses measure each request for the floor, under floor control.
+	Presses []Press
 	// End is the servers' view when the run ended.
 	End State
 	// Violations are the invariants that were broken.
@@ -74,13 +77,16 @@ type Event struct {
 	SIP []byte
 }
 
-// A Packet is one SIP message. It may carry an event, or be one that SIP needs
-// and the procedures do not see, such as an ACK.
+// A Packet is one SIP message or, under floor control, one RTCP packet. It may carry
+// an event, or be one that SIP needs and the procedures do not see, such as an ACK.
 type Packet struct {
 	Sent, Arrived time.Duration
 	From, To      Name
 	Data          []byte
 	Lost          bool
+	// Floor marks RTCP, which goes between the addresses that the descriptions gave.
+	Floor               bool
+	Source, Destination netip.AddrPort
 }
 
 // A Note is something other than a message: a step that could not be performed,
@@ -123,8 +129,13 @@ const (
 	OneOutcome Invariant = "one-outcome"
 	// OneWinner: a first-to-answer call keeps at most one of those who answer.
 	OneWinner Invariant = "one-winner"
-	// OneTalker: at most one participant of a call holds the floor.
+	// OneTalker: at most one participant of a call holds the floor, or as many as
+	// its group allows.
 	OneTalker Invariant = "one-talker"
+	// TrueTalker: no client goes on believing that its user has the floor when they do not.
+	TrueTalker Invariant = "true-talker"
+	// FloorFreed: no floor stays with a user whose client does not know that it has it.
+	FloorFreed Invariant = "floor-freed"
 	// AliasLimit: an alias never has more holders than its limit.
 	AliasLimit Invariant = "alias-limit"
 	// Agreement: once all is quiet, clients and servers agree on who is in a call.

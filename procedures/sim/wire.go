@@ -14,6 +14,7 @@ import (
 type wire struct {
 	*plan
 	endpoints map[int]*sipmap.Endpoint
+	floorWire
 }
 
 // A packet is one SIP message on a hop.
@@ -24,7 +25,7 @@ type packet struct {
 	table flows.Table
 }
 
-func newWire(p *plan) *wire { return &wire{p, map[int]*sipmap.Endpoint{}} }
+func newWire(p *plan) *wire { return &wire{plan: p, endpoints: map[int]*sipmap.Endpoint{}} }
 
 func (w *wire) endpoint(party int) (e *sipmap.Endpoint, err error) {
 	if party == nobody {
@@ -77,12 +78,6 @@ func (w *wire) packets(from int, outgoing []sipmap.Outgoing, err error) (packets
 		err = errors.Join(err, unwritable)
 	}
 	return packets, err
-}
-
-// hasSIPForm is false for the messages of the media plane (reading 30).
-func hasSIPForm(m *flows.Message) bool {
-	table := m.Flow.Table()
-	return table != flows.TableFloorGranted && table != flows.TableFloorTaken
 }
 
 // wireForm returns the request in a file as it would be on the wire.

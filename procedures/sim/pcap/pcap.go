@@ -1,7 +1,8 @@
 // Package pcap writes a simulated run as a capture file, for Wireshark or tshark.
 //
 // Each party gets an address in 10.0.0.0/8, in the order of [sim.Trace.Parties],
-// and each pair that talks gets one TCP connection between their ports 5060. The
+// and each pair that talks gets one TCP connection between their ports 5060.
+// Floor control goes by UDP, between the addresses in the descriptions. The
 // capture is taken at the senders, so a lost message is in it, and its clock
 // starts at the Unix epoch.
 package pcap
@@ -10,6 +11,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -41,7 +43,11 @@ func Write(w io.Writer, t *sim.Trace) error {
 		c.address(party.Name)
 	}
 	for _, p := range t.Packets {
-		c.send(hop{p.From, p.To}, p.Sent, p.Data)
+		if p.Floor {
+			c.datagram(&p)
+		} else {
+			c.send(hop{p.From, p.To}, p.Sent, p.Data)
+		}
 	}
 	return c.err
 }
@@ -86,14 +92,36 @@ func (c *capture) segment(h hop, at time.Duration, tcp *layers.TCP, payload []by
 	if c.sent[h] += uint32(len(payload)); tcp.SYN {
 		c.sent[h]++
 	}
-	ip := &layers.IPv4{Version: 4, TTL: 64, Protocol: layers.IPProtocolTCP, SrcIP: c.address(h.from), DstIP: c.address(h.to)}
+	c.frame(at, &layers.IPv4{Protocol: layers.IPProtocolTCP, SrcIP: c.address(h.from), DstIP: c.address(h.to)}, tcp, payload)
+}
+
+// datagram takes a party's own address where its description has none of IPv4.
+func (c *capture) datagram(p *sim.Packet) {
+	address := func(described netip.AddrPort, party sim.Name) net.IP {
+		if ip := described.Addr(); ip.Is4() && !ip.IsUnspecified() {
+			return ip.AsSlice()
+		}
+		return c.address(party)
+	}
+	ip := &layers.IPv4{Protocol: layers.IPProtocolUDP, SrcIP: address(p.Source, p.From), DstIP: address(p.Destination, p.To)}
+	c.frame(p.Sent, ip, &layers.UDP{SrcPort: layers.UDPPort(p.Source.Port()), DstPort: layers.UDPPort(p.Destination.Port())}, p.Data)
+}
+
+// A transport is a header of TCP or UDP.
+type transport interface {
+	gopacket.SerializableLayer
+	SetNetworkLayerForChecksum(gopacket.NetworkLayer) error
+}
+
+func (c *capture) frame(at time.Duration, ip *layers.IPv4, header transport, payload []byte) {
+	ip.Version, ip.TTL = 4, 64
 	ethernet := &layers.Ethernet{SrcMAC: localMAC(ip.SrcIP), DstMAC: localMAC(ip.DstIP), EthernetType: layers.EthernetTypeIPv4}
 	frame, options := gopacket.NewSerializeBuffer(), gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
 	if c.err == nil {
-		c.err = tcp.SetNetworkLayerForChecksum(ip)
+		c.err = header.SetNetworkLayerForChecksum(ip)
 	}
 	if c.err == nil {
-		c.err = gopacket.SerializeLayers(frame, options, ethernet, ip, tcp, gopacket.Payload(payload))
+		c.err = gopacket.SerializeLayers(frame, options, ethernet, ip, header, gopacket.Payload(payload))
 	}
 	if size := len(frame.Bytes()); c.err == nil {
 		c.err = c.file.WritePacket(gopacket.CaptureInfo{Timestamp: time.Unix(0, int64(at)), CaptureLength: size, Length: size}, frame.Bytes())

@@ -59,6 +59,16 @@ func TestTsharkFollowsAFirstToAnswerCall(t *testing.T) {
 	}, dissect(t, run(t, "first-to-answer", true), "sip", "sip.Method", "sip.Status-Code", "sip.CSeq"))
 }
 
+func TestTsharkFollowsTheFloor(t *testing.T) {
+	const ines, omar, petra = "sip:ines@example.org", "sip:omar@example.org", "sip:petra@example.org"
+	// Subtypes of TS 24.380 8.2.2.1, then the talker, the queue position or the cause of a revoke.
+	assert.Equal(t, []string{
+		"1", "2 " + ines, "2 " + ines, "0", "9 1", "0", "6 4", "9 1", "9 2", "4", "1", "2 " + petra, "2 " + petra, "9 1",
+		"4", "1", "2 " + omar, "2 " + omar, "4", "5", "5", "5",
+	}, dissect(t, run(t, "floor", true), "rtcp", "rtcp.app.subtype", "rtcp.mcptt.granted_partys_id",
+		"rtcp.app_data.mcptt.queue_pos_inf", "rtcp.app_data.mcptt.rej_cause.floor_revoke"))
+}
+
 func TestTsharkReadsEveryProcedure(t *testing.T) {
 	var all sim.Trace
 	for _, name := range scenarios.Names() {
@@ -67,7 +77,7 @@ func TestTsharkReadsEveryProcedure(t *testing.T) {
 			all.Packets = append(all.Packets, p)
 		}
 	}
-	assert.Len(t, dissect(t, &all, "sip", "frame.number"), len(all.Packets))
+	assert.Len(t, dissect(t, &all, "sip || rtcp.app.name == MCPT", "frame.number"), len(all.Packets))
 	assert.Empty(t, dissect(t, &all, anyFault, "frame.number", "_ws.expert.message"))
 
 	// Each request has one final response, and each of those to an INVITE its ACK.

@@ -26,6 +26,8 @@ servers:
       imminent-peril-timeout: 15s
       release-with-initiator: true
       keep-on-alias-loss: true
+      floor: {audio-cut-in: true, max-talkers: 2, dual-floor: true, queue-depth: 4, acknowledge-grants: true, receive-only: [omar],
+        multi-talkers: [ines], dispatchers: [medic], hear-overriding: [ines], hear-overridden: [omar]}
     ad-hoc: *policy
     ad-hoc-calls: false
     services: {calls: [private, group], anything: }
@@ -36,9 +38,12 @@ servers:
     peers: ["sip:east@elsewhere.example"]
     profile: release-18
     timers: &timers {ring: 20s, response: 4s, confirm: 1s, repeats: 3, linger: 10s, refresh: 45s, session: 10m}
+    floor-control: true
+    floor-timers: &floor {t1: 5s, t2: 1m, t3: 2s, t7: 2s, c7: 2, t8: 2s, t11: 3s, t12: 10s, t20: 2s, c20: 2, max-wait: 20s,
+      t100: 2s, c100: 2, t101: 2s, c101: 2, t104: 2s, c104: 2, t132: 3s, t134: 3s}
     resource-priorities: &priorities {normal: mcpttp.1, imminent-peril: mcpttp.14, emergency: mcpttp.15}
 alias-servers:
-  roles-west: {select: nearest, peers: [west], profile: release-18, timers: *timers, resource-priorities: *priorities}
+  roles-west: {select: nearest, peers: [west], profile: release-18, timers: *timers, floor-control: true, floor-timers: *floor, resource-priorities: *priorities}
 users:
   ines: {}
   omar: {}
@@ -63,6 +68,10 @@ users:
     media: *media
     manual-answer: true
     always-ring: true
+    mute: true
+    queueing: false
+    floor-control: true
+    floor-timers: *floor
     timers: *timers
     resource-priorities: *priorities
 aliases:
@@ -86,6 +95,12 @@ groups:
 links:
   - {from: petra, to: west, latency: 5ms, jitter: 1ms, loss: 1%, duplication: 0.01}
 steps:
+  - {user: petra, do: press, call: omar, floor-priority: 3, location: *here, confirm: true}
+  - {user: petra, do: ask-position, call: omar}
+  - {user: petra, do: cancel-requests, call: omar, users: [ines]}
+  - {user: petra, do: stop-media, call: omar}
+  - {user: petra, do: resume-media, call: omar}
+  - {user: petra, do: let-go, call: omar}
   - &call {user: ines, do: join-chat, group: border, as: medic, priority: emergency, alert: true, floor: true, location: *here, requested-priority: 2, remotely-initiated: true}
   - {<<: *call, do: call-group, alias: medic, users: [omar], temporary: true, broadcast: true, group-broadcast: true}
   - &other {user: ines, do: call-first, users: [omar], as: medic, priority: emergency, alert: true, floor: true, location: *here, requested-priority: 2, remotely-initiated: true}
