@@ -1,12 +1,13 @@
 // Package mcptt is the overview of a library for 3GPP Mission Critical
-// Push-to-Talk call control. It exports nothing; the work is in these packages:
+// Push-to-Talk. It exports nothing; the work is in these packages:
 //
 //   - flows: a typed, validated struct for each information-flow table, and the
 //     envelope that carries one. Below it are SDP negotiation (media), the SIP
-//     form of each flow (sipmap) and conformance fixtures (flowtest).
+//     form of each flow (sipmap), floor control packets (floormap) and
+//     conformance fixtures (flowtest).
 //   - procedures: the state machines of the client, call control and alias
-//     control. Below it are a simulator and race explorer (sim), diagrams, and
-//     an adapter to the sipgo stack.
+//     control. Below it are floor control (floor), a relay for speech (rtprelay),
+//     a simulator and race explorer (sim), diagrams, and an adapter to the sipgo stack.
 //   - alias: who holds which functional alias, in memory or in Redis.
 //   - mcpttinfo and resourcelists: the XML bodies.
 //

@@ -46,11 +46,12 @@ func TestImportsRunOneWay(t *testing.T) {
 	light := []string{"github.com/beevik/etree", "github.com/pion/sdp/v3", "github.com/pion/randutil"}
 	codecs := []string{"mcpttinfo", "mcpttinfo/location", "resourcelists", "alias/pidf"}
 	mayImport := map[string][]string{
-		"flows":        nil,
-		"flows/media":  {"flows"},
-		"alias":        {"flows"},
-		"procedures":   {"flows", "flows/media", "alias"},
-		"flows/sipmap": append([]string{"flows", "flows/media"}, codecs...),
+		"flows":            nil,
+		"flows/media":      {"flows"},
+		"alias":            {"flows"},
+		"procedures":       {"flows", "flows/media", "alias", "procedures/floor"},
+		"procedures/floor": {"flows"},
+		"flows/sipmap":     append([]string{"flows", "flows/media"}, codecs...),
 	}
 	for _, codec := range codecs {
 		mayImport[codec] = nil
@@ -93,7 +94,10 @@ func TestLinksBetweenDocumentsResolve(t *testing.T) {
 
 func TestTheConformancePageNamesTestsThatExist(t *testing.T) {
 	var tests []string
-	for prefix, dir := range map[string]string{"": "procedures", "sipmap.": "flows/sipmap", "sipserver.": "examples/sipserver"} {
+	for prefix, dir := range map[string]string{
+		"": "procedures", "sipmap.": "flows/sipmap", "sipserver.": "examples/sipserver",
+		"floor.": "procedures/floor", "rtprelay.": "procedures/rtprelay",
+	} {
 		files, err := filepath.Glob(filepath.Join(root, dir, "*_test.go"))
 		require.NoError(t, err)
 		for _, file := range files {
