@@ -80,7 +80,8 @@ func TestAnOfferIsNarrowedToTheFormatOfItsAnswer(t *testing.T) {
 	offer := describe("97 98 0 101" + efficient + aligned + events)
 	for answer, want := range map[string]flows.SDP{
 		"0 97" + efficient: describe("0 101" + events),
-		"101 110" + events + strings.ReplaceAll(aligned, "98", "110"): describe("98 101" + aligned + events),
+		"101 110" + events + strings.ReplaceAll(aligned, "98", "110"):                               describe("98 101" + aligned + events),
+		"110" + strings.NewReplacer("98", "110", "octet-align=", "Octet-Align = ").Replace(aligned): describe("98 101" + aligned + events),
 		"97": describe("97 101" + efficient + events),
 		"8":  offer,
 	} {

@@ -121,5 +121,4 @@ func (f *format) answers(offered *format) bool {
 	return sameEncoding(f.encoding, offered.encoding)
 }
 
-// octetAligned tells apart the two framings of AMR and AMR-WB (RFC 4867 8.1).
-func (f *format) octetAligned() bool { return strings.Contains(f.parameters, "octet-align=1") }
+func (f *format) octetAligned() bool { return Format{Parameters: f.parameters}.OctetAligned() }
