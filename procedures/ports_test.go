@@ -137,3 +137,12 @@ func TestWithoutPortsAJoinerIsRefusedAndTheCallGoesOn(t *testing.T) {
 	assert.Equal(t, flows.Status(503), eventAt[procedures.CallFailed](w, carol).Cause.Status)
 	w.requireCall(alice, bob)
 }
+
+func TestAChatThatIsRefusedForWantOfPortsAffiliatesNobody(t *testing.T) {
+	chat := procedures.Group{ID: yard, Chat: true, Members: procedures.NewMembers(alice, bob)}
+	w := newWorld(t, setup{Groups: []procedures.Group{chat}, Server: func(c *procedures.ServerConfig) { c.Ports = &fewPorts{} }})
+	require.NoError(t, w.directory.SetAffiliated(t.Context(), yard, alice, false))
+	w.do(alice, procedures.JoinChat{Group: yard})
+	assert.Equal(t, flows.Status(503), eventAt[procedures.CallFailed](w, alice).Cause.Status)
+	assert.False(t, must(w.directory.IsAffiliated(t.Context(), yard, alice))(t))
+}

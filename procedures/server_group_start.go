@@ -31,13 +31,13 @@ func (s *Server) newGroupCall(in *input, a *admission) flows.Cause {
 	if cause.Refuses() {
 		return cause
 	}
-	if cause = s.affiliateImplicitly(in, a); cause.Refuses() {
-		return cause
-	}
 
 	c := &groupCall{Policy: g.Policy, Transient: g.target == Target{}, Criteria: in.Criteria, Subgroups: to.subgroups}
 	c.callHeader = newCallHeader(&s.engine, a.kind, g.target, max(a.urgency, s.groupState(g.target).urgency()))
 	if cause = s.reserveMedia(c.ID, c.Urgency, in.route.Peer); cause.Refuses() {
+		return cause
+	}
+	if cause = s.affiliateImplicitly(in, a); cause.Refuses() {
 		return cause
 	}
 	c.OwnMedia = s.ownsMedia()
