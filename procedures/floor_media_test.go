@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/media"
@@ -97,4 +98,22 @@ func TestTheHostLearnsOfAHolderWhoMovesInAnAnswer(t *testing.T) {
 	w.letGo()
 	assert.Contains(t, w.mediaOf(bob).Remote, "m=audio 4010")
 	w.requireCall(alice, bob)
+}
+
+func TestHoldersWhoStillRingGetTheFormatOfAMemberWhoAnswersFirst(t *testing.T) {
+	group := procedures.Group{ID: yard, Members: procedures.NewMembers().WithAliases(driver)}
+	w := newWorld(t, withCodecs(setup{
+		Groups: []procedures.Group{group}, Holders: holders{driver: {alice, carol}}, Ringing: []flows.UserID{carol},
+	}, "PCMU"))
+	w.do(alice, callYard)
+	group.Members = procedures.NewMembers(bob).WithAliases(driver)
+	w.directory.PutGroup(group)
+	require.NoError(t, w.directory.SetAffiliated(t.Context(), yard, bob, true))
+	w.host(func(id flows.CallID) procedures.Command { return procedures.InviteMember{Call: id, User: bob} })
+	assert.Empty(t, flowsTo[*flows.MediaUpdateRequest](w, aliasServer), "there is no dialog to carry it yet")
+	w.do(carol, procedures.Answer{})
+	w.requireCall(alice, bob, carol)
+	for _, user := range []flows.UserID{alice, bob, carol} {
+		assert.EqualValues(t, "PCMU", w.codecOf(user), user)
+	}
 }

@@ -159,6 +159,17 @@ func (c *groupCall) informRelay() {
 	c.relayLeg.update(n.table, &n.Set, c.Urgency, n.details).Cause = n.cause
 }
 
+// offerRelayAgain gets the offer that the call now has to the holders.
+func (c *groupCall) offerRelayAgain() {
+	switch {
+	case c.relayLeg == nil:
+	case c.relayLeg.State == established:
+		c.relayLeg.offerMedia(c.Request.Offer, c.Urgency)
+	default:
+		c.withdrawRelay()
+	}
+}
+
 func (c *groupCall) relayRefused(cause flows.Cause, in *input) {
 	if in != nil && in.Member != c.Request.Caller && in.Member.Validate() == nil {
 		c.reportedRefusal(in.Member, cause)

@@ -53,9 +53,8 @@ func (c *groupCall) settleFormat(answer flows.SDP) {
 	if c.Request.Offer, c.OneFormat = media.WithFormatOf(before, answer), true; c.Request.Offer == before {
 		return
 	}
-	if c.offerAgain(); c.relayLeg != nil {
-		c.relayLeg.offerMedia(c.Request.Offer, c.Urgency)
-	}
+	c.offerAgain()
+	c.offerRelayAgain()
 }
 
 // chosenCodec is the speech codec of an answer.
@@ -95,7 +94,6 @@ func (c *groupCall) grant(p *participant, l *leg, in *input, set *elements.Set, 
 		return
 	}
 	c.Request.Offer = in.onward
-	if c.offerAgain(); c.relayLeg != nil && c.relayLeg.State == established {
-		c.relayLeg.offerMedia(in.onward, c.Urgency)
-	}
+	c.offerAgain()
+	c.offerRelayAgain()
 }
