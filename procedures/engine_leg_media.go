@@ -9,10 +9,13 @@ import (
 	"github.com/mcptt/mcptt/internal/elements"
 )
 
-// reoffer is our side of the session as an offer that asks for no floor. Only a first
+// reoffer is our side of the session as an offer.
+func (l *leg) reoffer() flows.SDP { return l.asLaterOffer(cmp.Or(l.Offering, l.Local)) }
+
+// asLaterOffer makes of a description an offer that asks for no floor. Only a first
 // offer or answer can speak of a grant (TS 24.380 14.5).
-func (l *leg) reoffer() flows.SDP {
-	return media.EditFloorParameters(cmp.Or(l.Offering, l.Local), func(p media.FloorParameters) media.FloorParameters {
+func (l *leg) asLaterOffer(sdp flows.SDP) flows.SDP {
+	return media.EditFloorParameters(sdp, func(p media.FloorParameters) media.FloorParameters {
 		if p.ImplicitRequest = false; l.e.FloorControl {
 			p.Granted, p.TalkerSSRC = false, flows.Optional[uint32]{}
 		}

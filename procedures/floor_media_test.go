@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -115,5 +116,21 @@ func TestHoldersWhoStillRingGetTheFormatOfAMemberWhoAnswersFirst(t *testing.T) {
 	w.requireCall(alice, bob, carol)
 	for _, user := range []flows.UserID{alice, bob, carol} {
 		assert.EqualValues(t, "PCMU", w.codecOf(user), user)
+	}
+}
+
+// TS 24.380 14.5.
+func TestAnOfferThatUndoesAnotherSpeaksOfNoGrant(t *testing.T) {
+	w := newWorld(t, withCodecs(setup{}, "AMR-WB", "PCMU"))
+	w.do(alice, procedures.CallPrivate{To: bob, CallOptions: procedures.CallOptions{RequestFloor: true}})
+	require.True(t, w.floorOf(alice).Granted)
+	w.holdFrom(flows.Client(alice))
+	w.offer(bob, speechAt(4010, 0))
+	w.wait(5 * time.Second)
+	w.letGo()
+	offers := flowsTo[*flows.MediaUpdateRequest](w, flows.Client(alice))
+	require.Len(t, offers, 2)
+	for _, o := range offers {
+		assert.NotRegexp(t, "mc_granted|mc_implicit_request|mc_ssrc", o.SDPOffer)
 	}
 }

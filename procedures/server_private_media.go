@@ -61,7 +61,7 @@ func (c *privateCall) offerAnswered(cause flows.Cause, late bool) {
 			cause = causeNoMedia
 		}
 		if late { // It may yet be accepted, and must then be undone.
-			other.offerMedia(other.Local, c.Urgency)
+			other.offerMedia(other.asLaterOffer(other.Local), c.Urgency)
 		}
 		c.s.deny(l.route, flows.TableMediaUpdateResponse, &elements.Set{}, cause).Call = c.ID
 	default:
