@@ -94,8 +94,11 @@ func (l *leg) own(sdp flows.SDP) flows.SDP {
 	if l.Media.Address.IP.IsValid() {
 		sdp = media.WithAddress(sdp, l.Media.Address)
 	}
+	if l.Media.FloorSSRC == 0 {
+		return sdp
+	}
 	return media.EditFloorParameters(sdp, func(p media.FloorParameters) media.FloorParameters {
-		if l.Media.FloorSSRC != 0 && !p.FloorSSRC.IsZero() {
+		if !p.FloorSSRC.IsZero() {
 			p.FloorSSRC = flows.Some(l.Media.FloorSSRC)
 		}
 		return p
