@@ -324,6 +324,15 @@ func (h hop) before(other hop) bool {
 	return h.from < other.from || h.from == other.from && h.to < other.to
 }
 
+// viewsOf has each party's view, and holds until it is next called.
+func (s *space) viewsOf(w *world) []view {
+	s.views = s.views[:0]
+	for party := range w.nodes {
+		s.views = append(s.views, s.node(w, party).view)
+	}
+	return s.views
+}
+
 // check holds a world to the invariants that apply when all is quiet. After a
 // loss that is only so once no timer is left to repeat what was lost.
 func (s *space) check(w *world) []Violation {
@@ -333,18 +342,15 @@ func (s *space) check(w *world) []Violation {
 	if violations := s.checkFloor(w); len(violations) > 0 {
 		return violations
 	}
-	timed, inCalls := false, false
-	s.views = s.views[:0]
-	for party := range w.nodes {
-		n := s.node(w, party)
-		timed, inCalls = timed || s.waits(party, w.nodes[party], w.host), inCalls || slices.ContainsFunc(n.calls, userCall.mayHangUp)
-		s.views = append(s.views, n.view)
+	views, timed, inCalls := s.viewsOf(w), false, false
+	for party, v := range views {
+		timed, inCalls = timed || s.waits(party, w.nodes[party], w.host), inCalls || slices.ContainsFunc(v.calls, userCall.mayHangUp)
 	}
 	switch {
 	case w.ending == 1 && !timed && !inCalls && len(w.copies) == 0:
-		return append(s.checkEnd(s.views), s.checkQuiet(s.views, &s.hosts.values[w.host])...)
+		return append(s.checkEnd(views), s.checkQuiet(views, &s.hosts.values[w.host])...)
 	case w.losses == 0 || !timed:
-		return s.checkQuiet(s.views, &s.hosts.values[w.host])
+		return s.checkQuiet(views, &s.hosts.values[w.host])
 	}
 	return nil
 }

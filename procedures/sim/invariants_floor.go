@@ -92,11 +92,7 @@ func (s *space) disputesIn(w *world) []dispute {
 	if len(w.flight) > 0 || w.cut == 1 || !slices.ContainsFunc(s.servers, func(c procedures.ServerConfig) bool { return c.FloorControl }) {
 		return nil
 	}
-	s.views = s.views[:0]
-	for party := range w.nodes {
-		s.views = append(s.views, s.node(w, party).view)
-	}
-	return s.floorDisputes(s.views)
+	return s.floorDisputes(s.viewsOf(w))
 }
 
 // speechOf is the stimulus that a client's speech is to its server.
