@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/stored"
 	"github.com/mcptt/mcptt/internal/textfile"
 )
 
@@ -62,7 +63,7 @@ func unseal[T any](machine string, data []byte) (state T, _ error) {
 	case json.Compact(&compact, s.State) != nil || checksum(compact.Bytes()) != s.Checksum:
 		return state, damaged(errors.New("its checksum does not match"))
 	}
-	return state, damaged(decodeStrictly(s.State, &state))
+	return state, damaged(stored.DecodeStrictly(s.State, &state))
 }
 
 func damaged(err error) error {

@@ -1,11 +1,11 @@
 package procedures
 
 import (
-	"bytes"
 	"encoding/json"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/stored"
 )
 
 // Members is an ordered set of users and aliases. It cannot be changed, so it
@@ -54,16 +54,9 @@ func (m Members) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON reads what MarshalJSON writes.
 func (m *Members) UnmarshalJSON(data []byte) error {
 	var lists membersJSON
-	if err := decodeStrictly(data, &lists); err != nil {
+	if err := stored.DecodeStrictly(data, &lists); err != nil {
 		return err
 	}
 	*m = NewMembers(lists.Users...).WithAliases(lists.Aliases...)
 	return nil
-}
-
-// decodeStrictly refuses keys that would otherwise be dropped.
-func decodeStrictly[T any](data []byte, into *T) error {
-	d := json.NewDecoder(bytes.NewReader(data))
-	d.DisallowUnknownFields()
-	return d.Decode(into)
 }

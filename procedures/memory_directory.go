@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/stored"
 )
 
 // A MemoryDirectory is a Directory, Affiliations and an AffiliationLister held
@@ -136,7 +137,7 @@ func (d *MemoryDirectory) MarshalJSON() ([]byte, error) {
 // the directory is as it was.
 func (d *MemoryDirectory) UnmarshalJSON(data []byte) error {
 	var saved savedDirectory
-	err := decodeStrictly(data, &saved)
+	err := stored.DecodeStrictly(data, &saved)
 	if saved.Version != directoryVersion && (err == nil || saved.Version != 0) {
 		err = fmt.Errorf("it has version %d, and this release reads version %d", saved.Version, directoryVersion)
 	}

@@ -1,7 +1,6 @@
 package sipmap
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -10,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/stored"
 	"github.com/mcptt/mcptt/internal/textfile"
 )
 
@@ -57,9 +57,7 @@ func (e *Endpoint) Restore(data []byte) error {
 	case s.Version > snapshotVersion:
 		return fmt.Errorf("the snapshot has version %d, and this release reads up to %d", s.Version, snapshotVersion)
 	}
-	strict := json.NewDecoder(bytes.NewReader(data))
-	strict.DisallowUnknownFields()
-	if err := strict.Decode(&s); err != nil {
+	if err := stored.DecodeStrictly(data, &s); err != nil {
 		return fmt.Errorf("the snapshot is damaged: %w", err)
 	}
 	if s.Party != e.stations[0].party {

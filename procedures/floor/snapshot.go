@@ -1,14 +1,13 @@
 package floor
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/internal/textfile"
+	"github.com/mcptt/mcptt/internal/stored"
 )
 
 // The JSON keys of a snapshot are a stored format: add keys, and change none.
@@ -111,18 +110,9 @@ func (p *Participant) Restore(snapshot []byte) error {
 }
 
 func decode[T savedServer | savedParticipant](snapshot []byte) (saved T, _ error) {
-	var header struct{ Version int }
-	text, err := textfile.Decode(snapshot)
+	text, err := stored.Open(snapshot, snapshotVersion)
 	if err == nil {
-		err = json.Unmarshal(text, &header)
-	}
-	if err == nil && (header.Version < 1 || header.Version > snapshotVersion) {
-		err = fmt.Errorf("it has version %d, and this release reads 1 to %d", header.Version, snapshotVersion)
-	}
-	if err == nil {
-		decoder := json.NewDecoder(bytes.NewReader(text))
-		decoder.DisallowUnknownFields()
-		err = decoder.Decode(&saved)
+		err = stored.DecodeStrictly(text, &saved)
 	}
 	if err != nil {
 		return saved, fmt.Errorf("%w: %w", ErrSnapshot, err)

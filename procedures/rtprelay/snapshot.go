@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/internal/textfile"
+	"github.com/mcptt/mcptt/internal/stored"
 	"github.com/mcptt/mcptt/procedures"
 	"github.com/mcptt/mcptt/procedures/floor"
 )
@@ -56,15 +56,12 @@ func (r *Relay) Snapshot() ([]byte, error) {
 
 func (r *Relay) restore(snapshot []byte) error {
 	var s saved
-	text, err := textfile.Decode(snapshot)
+	text, err := stored.Open(snapshot, snapshotVersion)
 	if err == nil {
 		err = json.Unmarshal(text, &s)
 	}
 	if err != nil {
 		return err
-	}
-	if s.Version < 1 || s.Version > snapshotVersion {
-		return fmt.Errorf("it has version %d, and this release reads 1 to %d", s.Version, snapshotVersion)
 	}
 	if len(s.Legs) > 0 && s.Advertised != r.config.Advertised {
 		return fmt.Errorf("its calls send their media to %v, not to %v", s.Advertised, r.config.Advertised)

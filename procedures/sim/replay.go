@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/internal/stored"
 	"github.com/mcptt/mcptt/internal/textfile"
 )
 
@@ -50,9 +51,7 @@ func (s Schedule) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON reads what MarshalJSON writes.
 func (s *Schedule) UnmarshalJSON(data []byte) error {
 	var saved scheduleJSON
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	switch err := decoder.Decode(&saved); {
+	switch err := stored.DecodeStrictly(data, &saved); {
 	case saved.Version > scheduleVersion:
 		return fmt.Errorf("version %d is newer than this release, which reads version %d", saved.Version, scheduleVersion)
 	case err != nil:
