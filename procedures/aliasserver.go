@@ -86,22 +86,6 @@ func (a *AliasServer) Advance(ctx context.Context, now time.Time) Output {
 // Deadline implements Machine.
 func (a *AliasServer) Deadline() (time.Time, bool) { return a.deadline() }
 
-// Do implements Machine. A fault of the store is reported as HostFailed, and
-// the command can be repeated.
-func (a *AliasServer) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
-	a.begin(ctx, now)
-	var err error
-	switch c := command.(type) {
-	case LoggedOff:
-		a.logOff(c.User.Canonical())
-	case HoldersChanged:
-		a.reread(c.Alias.Canonical())
-	default:
-		err = ErrWrongMachine
-	}
-	return a.finishCommand(command, err)
-}
-
 // reread reads an alias again or, given none, every alias that anything here depends on.
 func (a *AliasServer) reread(id flows.Alias) {
 	aliases := []flows.Alias{id}

@@ -1,0 +1,22 @@
+package procedures
+
+import (
+	"context"
+	"time"
+)
+
+// Do implements Machine. A fault of the store is reported as HostFailed, and
+// the command can be repeated.
+func (a *AliasServer) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
+	a.begin(ctx, now)
+	var err error
+	switch c := command.(type) {
+	case LoggedOff:
+		a.logOff(c.User.Canonical())
+	case HoldersChanged:
+		a.reread(c.Alias.Canonical())
+	default:
+		err = ErrWrongMachine
+	}
+	return a.finishCommand(command, err)
+}
