@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
+	"net/netip"
 	"sync"
 	"time"
-
-	"github.com/emiago/sipgo/sip"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
@@ -20,8 +20,11 @@ var ErrClosed = errors.New("adapter is closed")
 // sweepInterval outlasts the machines' default timers, as [sipmap.Endpoint.Sweep] asks.
 const sweepInterval = 5 * time.Minute
 
+// quiet is for sipgo's transactions, whose faults the adapter reports itself.
+var quiet = slog.New(slog.DiscardHandler)
+
 // An Adapter joins one machine to SIP. It is safe for concurrent use. Inputs are
-// taken one at a time, so a slow directory or store holds up all.
+// taken one at a time, so a slow directory or store holds up all unless it is guarded.
 type Adapter struct {
 	config  Config
 	network *network
@@ -33,6 +36,8 @@ type Adapter struct {
 	dialogs  map[dialogKey]*dialog
 	served   map[sipmap.TransactionID]*served
 	sent     map[sipmap.TransactionID]*sent
+	// acquainted has the UDP addresses that are no strangers, and when each last showed it.
+	acquainted map[netip.AddrPort]time.Time
 	// touched are the dialogs that the input in hand may have ended, and failed the
 	// requests of its making that had nowhere to go.
 	touched        []dialogKey
@@ -52,6 +57,7 @@ func New(config Config) (*Adapter, error) {
 	a := &Adapter{
 		config: config, endpoint: endpoint,
 		dialogs: map[dialogKey]*dialog{}, served: map[sipmap.TransactionID]*served{}, sent: map[sipmap.TransactionID]*sent{},
+		acquainted: map[netip.AddrPort]time.Time{},
 	}
 	if config.Snapshot != nil {
 		if err := a.restore(config.Snapshot); err != nil {
@@ -62,7 +68,7 @@ func New(config Config) (*Adapter, error) {
 	a.step(func() {
 		a.alarm = a.after(sweepInterval, func() { a.carryOut(a.config.Machine.Advance(a.ctx, time.Now())) })
 		a.sweeper = a.after(sweepInterval, a.sweep)
-		a.network = serve(a.ctx, &a.config, a.receive)
+		a.network = serve(a.ctx, &a.config, a)
 	})
 	return a, nil
 }
@@ -86,6 +92,25 @@ func (a *Adapter) Inspect(look func()) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	look()
+}
+
+// Stats counts what an Adapter holds.
+type Stats struct {
+	// Connections are the open ones, of which Strangers have not authenticated.
+	Connections, Strangers int
+	Dialogs, Transactions  int
+	// Queued is the number of bytes that wait to be sent.
+	Queued int
+	// TurnedAway counts the messages so far that were unreadable or met one of the [Limits].
+	TurnedAway uint64
+}
+
+// Stats counts what the adapter holds.
+func (a *Adapter) Stats() Stats {
+	stats := Stats{Queued: a.network.queues.bytes(), TurnedAway: a.network.turnedAway.Load()}
+	stats.Connections, stats.Strangers = a.network.pool.count()
+	a.Inspect(func() { stats.Dialogs, stats.Transactions = len(a.dialogs), len(a.served)+len(a.sent) })
+	return stats
 }
 
 // Close takes no more input, gives what is queued a second to leave, and closes the
@@ -139,27 +164,34 @@ func (a *Adapter) do(ctx context.Context, c procedures.Command) error {
 	return err
 }
 
-// receive takes a message from a socket.
-func (a *Adapter) receive(message sip.Message, m *sipmap.Message, source Hop) {
+// receive implements receiver.
+func (a *Adapter) receive(f frame, source link) {
 	a.step(func() {
-		if request, ok := message.(*sip.Request); ok {
-			a.receiveRequest(request, m, source)
-		} else {
-			a.receiveResponse(m, source)
+		if f.message.IsRequest() {
+			a.receiveRequest(f.message, f.refusal, source)
+		} else if f.refusal == 0 {
+			a.receiveResponse(f.message, source)
 		}
 	})
 }
 
+// lost implements receiver. A request that may not have arrived need not wait for its timeout.
+func (a *Adapter) lost(gone *stream) {
+	if gone.known.Load() {
+		a.step(func() { a.resendWhere(func(s *sent) bool { return s.way.stream == gone }) })
+	}
+}
+
 // decode gives the machine what a message stands for. A zero source marks a
 // message of the adapter's own making, to which nothing is owed.
-func (a *Adapter) decode(from flows.Party, m *sipmap.Message, source Hop) {
+func (a *Adapter) decode(from flows.Party, m *sipmap.Message, source link) {
 	decoded, err := a.endpoint.Decode(from, m)
 	if err != nil {
 		a.config.Logger.Info("message not served", "method", m.Transaction().Method, "from", from, "error", err)
 	}
 	a.touched = append(a.touched, keysOf(m)...)
 	for _, reply := range decoded.Replies {
-		if source != (Hop{}) || !reply.Transactional {
+		if source != (link{}) || !reply.Transactional {
 			a.send(reply, source)
 		}
 	}
@@ -184,13 +216,13 @@ func (a *Adapter) carryOut(out procedures.Output) {
 			a.config.Logger.Warn("flow not sent", "table", m.Flow.Table(), "to", m.To, "error", err)
 		}
 		for _, each := range all {
-			a.send(each, Hop{})
+			a.send(each, link{})
 		}
 	}
 }
 
 // send sends a message. The source, if known, is that of the message which it answers.
-func (a *Adapter) send(out sipmap.Outgoing, source Hop) {
+func (a *Adapter) send(out sipmap.Outgoing, source link) {
 	a.touched = append(a.touched, keysOf(out.Message)...)
 	if out.Message.IsRequest() {
 		a.sendRequest(out, source)
@@ -203,6 +235,11 @@ func (a *Adapter) send(out sipmap.Outgoing, source Hop) {
 func (a *Adapter) sweep() {
 	a.sweeper.Reset(sweepInterval)
 	a.endpoint.Sweep()
+	for address, last := range a.acquainted {
+		if time.Since(last) > acquaintance {
+			forget(&a.acquainted, address)
+		}
+	}
 	for key := range a.dialogs {
 		a.forgetIfEnded(key)
 	}

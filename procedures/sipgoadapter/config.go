@@ -40,6 +40,7 @@ type Config struct {
 	// local address towards each peer.
 	Host string
 
+	Limits Limits
 	// RetryAfter goes with a 503. The default is 5 s.
 	RetryAfter time.Duration
 	// Logger hears of messages that could not be served or sent, and never of
@@ -49,7 +50,7 @@ type Config struct {
 	Snapshot []byte
 }
 
-func (c *Config) complete() error {
+func (c *Config) complete() (err error) {
 	switch {
 	case c.Machine == nil || c.Gate == nil || c.Locator == nil:
 		return errors.New("it needs a Machine, a Gate and a Locator")
@@ -65,7 +66,8 @@ func (c *Config) complete() error {
 		c.Logger = slog.New(slog.DiscardHandler)
 	}
 	c.SIP.Contact = contactToFill
-	return nil
+	c.Limits, err = c.Limits.withDefaults()
+	return err
 }
 
 // A Transport is a way to carry SIP.
@@ -92,8 +94,10 @@ func (h Hop) sameHost(other Hop) bool { return h.Address.Addr() == other.Address
 // business, such as REGISTER. It is where an access token and an IMS identity
 // become an MCPTT ID: see [sipmap.ReadAuthorisation].
 type Gate interface {
-	// Admit sees each request outside a dialog, and one within a dialog that comes
-	// from another host than the dialog did. It must not block, or call the adapter.
+	// Admit sees each request outside a dialog, and one within a dialog that does not
+	// come the way that its peer's do. It also sees one that does but has an asserted
+	// identity or credentials; then only a Sender who is not the peer counts, and
+	// refuses it. It must not block, or call the adapter.
 	Admit(request *sipmap.Message, source Hop) Admission
 }
 
@@ -112,16 +116,22 @@ type Admission struct {
 // A Locator finds clients and peer servers.
 type Locator interface {
 	// Locate says where a request that opens a dialog with a party goes. If it
-	// cannot, that request fails with 480. It must not block, or call the adapter.
+	// cannot, that request fails with 480. It is asked during a client's dialogs too,
+	// so that they follow one who has moved. It must not block, or call the adapter.
 	Locate(party flows.Party) (Location, bool)
 }
 
 // A Location is where a party can be reached.
 type Location struct {
-	// Hop is where a client's REGISTER came from, or where a server listens.
+	// Hop is where a client's REGISTER came from, or where a server listens. See [LocationOf].
 	Hop Hop `json:"hop"`
 	// Contact, unless empty, replaces the party's identity in the Request-URI.
 	Contact string `json:"contact,omitzero"`
+	// Path, unless empty, is the Route that leads from Hop to the client (RFC 3327).
+	Path string `json:"path,omitzero"`
+	// Identity is the Sender of the client's REGISTER. A connection from Hop is used only
+	// if the Gate has named that sender on it or, with no Identity, has accepted any request.
+	Identity flows.Address `json:"identity,omitzero"`
 	// Server is set for a user who is reached through a peer. Within their dialogs
 	// that peer's requests count as theirs. Give its service identity as Contact.
 	Server flows.ServerID `json:"server,omitzero"`

@@ -2,7 +2,6 @@ package sipgoadapter
 
 import (
 	"net/netip"
-	"strings"
 
 	"github.com/emiago/sipgo/sip"
 
@@ -20,7 +19,11 @@ type dialogKey struct {
 type dialog struct {
 	dialogKey
 	Peer flows.Party `json:"peer"`
-	Location
+	reach
+	// Origin is the host of a peer behind a proxy, as that has named it in Via, and Target
+	// the host in their Contact. Without Record-Route they send from either (RFC 3261 12.2.1.1).
+	Origin netip.Addr `json:"origin,omitzero"`
+	Target netip.Addr `json:"target,omitzero"`
 }
 
 // keysOf lists the keys that a message's dialog may have.
@@ -47,43 +50,52 @@ func (a *Adapter) dialogOf(m *sipmap.Message) *dialog {
 	return nil
 }
 
-func (a *Adapter) openDialog(m *sipmap.Message, peer flows.Party, at Location) *dialog {
-	d := &dialog{keysOf(m)[0], peer, at}
+func (a *Adapter) openDialog(m *sipmap.Message, peer flows.Party) *dialog {
+	d := &dialog{dialogKey: keysOf(m)[0], Peer: peer}
 	a.dialogs[d.dialogKey] = d
 	return d
+}
+
+// hearRequest moves a dialog to where its peer has sent a request from.
+func (a *Adapter) hearRequest(d *dialog, m *sipmap.Message, source link) {
+	at := LocationOf(m, source.Hop)
+	d.Registered = a.registration(d.Peer)
+	if at.Path != "" && d.Registered.Path != "" && d.Registered.Hop.sameHost(at.Hop) {
+		at.Path = d.Registered.Path // It may hold the way through a NAT.
+	}
+	d.Hop, d.Path, d.stream = at.Hop, at.Path, source.stream
+	d.Routed = d.Routed || m.Get("Record-Route") != ""
+	d.Origin = originOf(m)
+}
+
+// hearResponse takes what a response tells of its dialog. A datagram's source is not
+// kept, since the request got through to where it was sent.
+func (d *dialog) hearResponse(m *sipmap.Message, source link) {
+	if source.stream != nil {
+		d.Hop, d.stream = source.Hop, source.stream
+	}
+	d.Routed = d.Routed || m.Get("Record-Route") != ""
+	var contact sip.Uri
+	if d.Path != "" && !d.Routed && sip.ParseUri(sipmap.URIOf(m.Get("Contact")), &contact) == nil {
+		d.Target = parseHost(contact.Host)
+	}
+}
+
+// originOf is the host that a request set out from, if it came through a proxy.
+func originOf(request *sipmap.Message) netip.Addr {
+	if vias := request.Values("Via"); len(vias) > 1 {
+		return via(vias[len(vias)-1]).host()
+	}
+	return netip.Addr{}
+}
+
+// isNear reports whether a hop is on a host that the peer's messages come from.
+func (d *dialog) isNear(source Hop) bool {
+	return d.Hop.sameHost(source) || !d.Routed && (source.isHost(d.Origin) || source.isHost(d.Target))
 }
 
 func (a *Adapter) forgetIfEnded(key dialogKey) {
 	if d := a.dialogs[key]; d != nil && !a.endpoint.HasDialog(d.Peer, key.CallID) {
 		forget(&a.dialogs, key)
 	}
-}
-
-// listeningHop is where to connect to a peer last heard at a hop: the port and
-// transport that the request's next URI names, if that is on the same host.
-func listeningHop(request *sipmap.Message, heard Hop) Hop {
-	next := request.RequestURI
-	if routes := request.Values("Route"); len(routes) > 0 {
-		next = sipmap.URIOf(routes[0])
-	}
-	var uri sip.Uri
-	if sip.ParseUri(next, &uri) != nil || uri.Port < 0 || uri.Port > 0xffff {
-		return heard
-	}
-	if host, err := netip.ParseAddr(strings.Trim(uri.Host, "[]")); err != nil || host.Unmap() != heard.Address.Addr().WithZone("") {
-		return heard
-	}
-	hop := heard
-	named, _ := uri.UriParams.Get("transport")
-	switch named := Transport(strings.ToUpper(named)); {
-	case uri.IsEncrypted():
-		hop.Transport = TLS
-	case heard.Transport != TLS && (named == UDP || named == TCP || named == TLS): // TLS is never given up.
-		hop.Transport = named
-	}
-	if uri.Port == 0 {
-		uri.Port = sip.DefaultPort(string(hop.Transport))
-	}
-	hop.Address = netip.AddrPortFrom(heard.Address.Addr(), uint16(uri.Port))
-	return hop
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/emiago/sipgo/sip"
@@ -14,20 +15,43 @@ import (
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/flows/sipmap/siptext"
-	"github.com/mcptt/mcptt/procedures"
 )
 
-const statusLoopDetected flows.Status = 482
+const (
+	statusTrying       flows.Status = 100
+	statusLoopDetected flows.Status = 482
+)
+
+// phrases are those of the statuses that a transport or a gate gives, and no machine.
+var phrases = map[flows.Status]string{
+	statusTrying: "Trying", 401: "Unauthorized", 412: "Conditional Request Failed", statusBodyTooLarge: "Request Entity Too Large",
+	420: "Bad Extension", statusLoopDetected: "Loop Detected", statusMessageTooLarge: "Message Too Large",
+}
 
 // A served is a request that we have received.
 type served struct {
-	tx       *sip.ServerTx
-	from     flows.Party
-	source   Hop
+	tx   *sip.ServerTx
+	from flows.Party
+	reach
+	// back is the link of the reach, for the transaction's timers to read.
+	back     atomic.Pointer[link]
 	answered bool
 	// repeat runs while a 2xx to an INVITE awaits its ACK. acceptedAs is that 2xx's To.
 	repeat     *time.Timer
 	acceptedAs string
+}
+
+func (s *served) respondBy(back link) {
+	s.Hop, s.stream = back.Hop, back.stream
+	s.back.Store(&back)
+}
+
+// wayTo is where a response goes now, which is after a handset that has reconnected.
+func (a *Adapter) wayTo(s *served) link {
+	if a.follow(&s.reach, s.from) {
+		s.respondBy(s.link())
+	}
+	return *s.back.Load()
 }
 
 func (s *served) acknowledge() {
@@ -42,150 +66,135 @@ func (s *served) stop() {
 	s.tx.Terminate()
 }
 
-func (a *Adapter) receiveRequest(request *sip.Request, m *sipmap.Message, source Hop) {
-	id := m.Transaction()
-	if m.Validate() != nil || m.Get("Via") == "" {
+func (a *Adapter) receiveRequest(m *sipmap.Message, refusal flows.Status, source link) {
+	if topVia(m) == "" {
 		return // No response could be made of it.
 	}
+	noteSource(m, source.Hop)
+	id := m.Transaction()
 	if m.Method == sipmap.MethodAck {
 		id = inviteOf(id)
 	}
 	known, d := a.served[id], a.dialogOf(m)
 	switch {
 	case m.Method == sipmap.MethodAck:
-		a.receiveAck(request, m, source, known, d)
+		if refusal == 0 {
+			a.receiveAck(m, source, known, d)
+		}
+	case refusal != 0:
+		a.answer(m, source, refusal)
 	case id.CallID == "" || id.Method != m.Method:
 		a.answer(m, source, flows.StatusBadRequest)
 	case known == nil:
-		a.admit(request, m, source, d)
-	case known.source.sameHost(source):
-		_ = known.tx.Receive(request) // A retransmission, whose method fits.
+		a.admit(m, source, d)
+	case a.wayTo(known).sameHost(source.Hop):
+		a.receiveAgain(m, source, known, d)
 	default:
 		a.answer(m, source, statusLoopDetected)
 	}
 }
 
-func (a *Adapter) receiveAck(request *sip.Request, m *sipmap.Message, source Hop, invite *served, d *dialog) {
-	switch {
-	case invite == nil || !invite.source.sameHost(source):
-	case invite.repeat != nil && invite.source.Transport != UDP:
-		invite.stop() // The INVITE cannot come again.
-	case invite.repeat != nil:
-		invite.acknowledge()
-	default:
-		_ = invite.tx.Receive(request) // An ACK always fits.
+// receiveAgain takes a retransmission. One on a new connection brings the responses there.
+func (a *Adapter) receiveAgain(m *sipmap.Message, source link, s *served, d *dialog) {
+	if back := wayBack(m, source); back != *s.back.Load() {
+		switch {
+		case a.isFromPeer(d, m, source):
+			a.hearRequest(d, m, source)
+			s.respondBy(back)
+		case d == nil && s.link().isLost():
+			s.respondBy(back)
+		}
 	}
-	if d != nil && d.Hop.sameHost(source) {
+	_ = s.tx.Receive(skeleton(m.Method, source.Transport)) // Its method fits.
+}
+
+func (a *Adapter) receiveAck(m *sipmap.Message, source link, invite *served, d *dialog) {
+	fromPeer := a.isFromPeer(d, m, source)
+	switch {
+	case invite == nil:
+	case invite.repeat == nil:
+		if fromPeer || invite.Hop.sameHost(source.Hop) {
+			_ = invite.tx.Receive(skeleton(m.Method, source.Transport)) // An ACK always fits.
+		}
+	case !fromPeer && d != nil:
+	case invite.Hop.Transport != UDP:
+		invite.stop() // The INVITE cannot come again.
+	default:
+		invite.acknowledge()
+	}
+	if fromPeer {
+		if d.link().isLost() {
+			a.hearRequest(d, m, source)
+		}
 		a.decode(d.Peer, m, source)
 	}
 }
 
-// admit finds out who sent a new request, and serves it.
-func (a *Adapter) admit(request *sip.Request, m *sipmap.Message, source Hop, d *dialog) {
-	within := m.ToTag() != "" && m.Method != "REGISTER" || m.Method == sipmap.MethodCancel || m.Method == sipmap.MethodBye
-	var verdict Admission
-	switch {
-	case within && d != nil && d.Hop.sameHost(source):
-		verdict.Sender = d.Peer
-	case within && (d == nil || m.Method == sipmap.MethodCancel):
-		verdict.Status = a.statusOutsideDialog(m, source)
-	default:
-		verdict = a.config.Gate.Admit(m, source)
-	}
-	for _, command := range verdict.Commands {
-		if _, logsOn := command.(procedures.LoggedOn); logsOn && verdict.Status != 0 {
-			defer a.obey(command) // An invitation that it brings must not overtake the answer.
-		} else {
-			a.obey(command)
+func (a *Adapter) beginServing(request *sipmap.Message, from flows.Party, source link) *served {
+	id, s := request.Transaction(), &served{from: from}
+	s.Routed = len(request.Values("Via")) > 1
+	s.respondBy(wayBack(request, source))
+	s.tx = sip.NewServerTx(id.CallID, skeleton(request.Method, source.Transport), writer(func(response sip.Message) error {
+		m := siptext.FromSipgo(response)
+		if m.Status == statusTrying { // That is sipgo's own, made from the skeleton.
+			m = responseTo(request, statusTrying)
 		}
-	}
-	sender := verdict.Sender.Canonical()
-	if d != nil && d.Server != "" && sender == flows.Server(d.Server).Canonical() {
-		sender = d.Peer
-	}
-	if verdict.Status == 0 && (sender == flows.Party{} || d != nil && !sender.ID.Equal(d.Peer.ID)) {
-		verdict.Status = flows.StatusForbidden
-	}
-	// A stranger's request leaves no state (RFC 3261 26.3.2.4). Nor does a CANCEL,
-	// whose repeat the endpoint answers again.
-	if (verdict.Status == 0 || sender != flows.Party{}) && m.Method != sipmap.MethodCancel {
-		a.beginServing(request, m.Transaction(), sender, source)
-	}
-	switch {
-	case verdict.Status != 0:
-		a.answer(m, source, verdict.Status, verdict.Headers...)
-		return
-	case d == nil:
-		d = a.openDialog(m, sender, Location{})
-	}
-	d.Hop = source
-	a.decode(sender, m, source)
-}
-
-// statusOutsideDialog answers a request for a dialog that we do not have. A
-// CANCEL that has crossed a refusal still finds its transaction (RFC 3261 9.2).
-func (a *Adapter) statusOutsideDialog(m *sipmap.Message, source Hop) flows.Status {
-	if invite := a.served[inviteOf(m.Transaction())]; m.Method == sipmap.MethodCancel && invite != nil && invite.source.sameHost(source) {
-		return flows.StatusOK
-	}
-	return flows.StatusNoSuchLeg
-}
-
-func (a *Adapter) beginServing(request *sip.Request, id sipmap.TransactionID, from flows.Party, source Hop) {
-	s := &served{from: from, source: source}
-	s.tx = sip.NewServerTx(id.CallID, request, writer(func(response sip.Message) error {
-		a.network.respond(siptext.FromSipgo(response), source)
+		a.network.respond(m, *s.back.Load())
 		return nil
-	}), a.network.log)
+	}), quiet)
 	s.tx.OnTerminate(func(string, error) {
 		go a.step(func() { // sipgo holds the transaction's lock here.
 			if s.repeat != nil {
 				s.acknowledge()
-				a.giveUp(siptext.FromSipgo(request), s)
+				a.giveUp(request, s)
 			}
 			forget(&a.served, id)
 		})
 	})
 	_ = s.tx.Init() // It only starts the timer of 100 Trying.
 	a.served[id] = s
+	return s
 }
 
 // answer sends a response that is not the machine's.
-func (a *Adapter) answer(request *sipmap.Message, source Hop, status flows.Status, headers ...sipmap.Header) {
-	response := responseTo(request, status)
-	response.Headers = append(response.Headers, headers...)
-	a.sendResponse(response, source)
+func (a *Adapter) answer(request *sipmap.Message, source link, status flows.Status, headers ...sipmap.Header) {
+	if a.mayAnswer(request, source) {
+		response := responseTo(request, status)
+		response.Headers = append(response.Headers, headers...)
+		a.sendResponse(response, source)
+	}
 }
 
 // responseTo starts a response as RFC 3261 8.2.6.2 says.
 func responseTo(request *sipmap.Message, status flows.Status) *sipmap.Message {
-	response := &sipmap.Message{Status: status, Phrase: cmp.Or(status.Text(), "Refused")}
+	response := &sipmap.Message{Status: status, Phrase: cmp.Or(status.Text(), phrases[status], "Refused")}
 	for _, h := range request.Headers {
 		if slices.ContainsFunc([]string{"Via", "From", "To", "Call-ID", "CSeq"}, h.Is) {
 			response.Headers = append(response.Headers, h)
 		}
 	}
-	if request.ToTag() == "" {
+	if request.ToTag() == "" && status != statusTrying {
 		response.Set("To", request.Get("To")+";tag="+rand.Text())
 	}
 	return response
 }
 
-func (a *Adapter) sendResponse(m *sipmap.Message, source Hop) {
+func (a *Adapter) sendResponse(m *sipmap.Message, source link) {
 	id := m.Transaction()
 	if m.Status == flows.StatusServiceUnavailable && m.Get("Retry-After") == "" {
 		m.Add("Retry-After", strconv.Itoa(int(math.Ceil(a.config.RetryAfter.Seconds()))))
 	}
 	s := a.served[id]
-	if s == nil || source != (Hop{}) && !s.source.sameHost(source) {
-		if d := a.dialogOf(m); source == (Hop{}) && d != nil && id.Seq != ownSeq {
-			source = d.Hop // Its transaction was lost in a restart.
-		}
-		if source != (Hop{}) {
-			a.network.respond(m, source)
+	if s == nil || source != (link{}) && !s.Hop.sameHost(source.Hop) {
+		if source != (link{}) {
+			a.network.respond(m, wayBack(m, source))
+		} else if d := a.dialogOf(m); d != nil && id.Seq != ownSeq { // Its transaction was lost in a restart.
+			a.follow(&d.reach, d.Peer)
+			a.network.respond(m, d.link())
 		}
 		return
 	}
+	a.wayTo(s)
 	response := sip.NewResponse(int(m.Status), m.Phrase)
 	for _, h := range m.Headers {
 		response.AppendHeader(sip.NewHeader(h.Name, h.Value))
@@ -202,7 +211,7 @@ func (a *Adapter) sendResponse(m *sipmap.Message, source Hop) {
 func (a *Adapter) repeatAcceptance(s *served, response *sipmap.Message, wait time.Duration) {
 	s.repeat = a.after(wait, func() {
 		if s.repeat != nil {
-			a.network.respond(response, s.source)
+			a.network.respond(response, a.wayTo(s))
 			a.repeatAcceptance(s, response, min(2*wait, sip.T2))
 		}
 	})
@@ -229,13 +238,6 @@ func (a *Adapter) giveUp(invite *sipmap.Message, s *served) {
 	for _, route := range invite.Values("Record-Route") {
 		ours.Add("Route", route)
 	}
-	a.decode(s.from, bye(invite.RequestURI, invite.Get("From"), s.acceptedAs), Hop{})
-	a.sendRequest(sipmap.Outgoing{To: s.from, Message: ours}, s.source)
-}
-
-// obey carries out a command of the gate's.
-func (a *Adapter) obey(command procedures.Command) {
-	if err := a.do(a.ctx, command); err != nil {
-		a.config.Logger.Warn("the gate's command failed", "error", err)
-	}
+	a.decode(s.from, bye(invite.RequestURI, invite.Get("From"), s.acceptedAs), link{})
+	a.sendRequest(sipmap.Outgoing{To: s.from, Message: ours}, a.wayTo(s))
 }
