@@ -56,6 +56,7 @@ func (s *Server) logOn(user flows.UserID, client flows.ClientID, groups []flows.
 
 // logOff ends a user's bindings, subscriptions, calls and affiliations (TS 23.280 5.2.5).
 func (s *Server) logOff(user flows.UserID) {
+	s.touchUser(user)
 	delete(s.bindings, user)
 	for _, sub := range s.subscriptionsBy.get(user) {
 		if sub.Peer.Role == flows.RoleClient {
@@ -78,6 +79,7 @@ func (s *Server) leaveGroupsBut(user flows.UserID, keep orderedSet[flows.GroupID
 			continue
 		}
 		if g, _ := s.lookUpCalled(Target{Group: id}); g.Host != "" {
+			s.touchUser(user)
 			s.peerGroups.set(user, id, false)
 			s.affiliateAtPeer(&g, user, flows.Deaffiliate)
 		} else {

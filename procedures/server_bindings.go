@@ -12,6 +12,7 @@ func (s *Server) bind(in *input) {
 		s.refuse(in, cause)
 		return
 	}
+	s.touchUser(user.ID)
 	for _, b := range in.Bindings {
 		if s.bindings[user.ID] == nil {
 			s.bindings[user.ID] = map[flows.GroupID]flows.Alias{}

@@ -15,9 +15,9 @@ type servedUser struct {
 	Sessions []peerSession          `json:"sessions,omitempty"`
 }
 
-// servedUser finds a user's record, or starts one.
+// servedUser finds a user's entry in order to change it, or starts one.
 func (s *Server) servedUser(user flows.UserID) *servedUser {
-	if s.served[user] == nil {
+	if s.touchUser(user); s.served[user] == nil {
 		s.served[user] = &servedUser{}
 	}
 	return s.served[user]

@@ -65,6 +65,7 @@ func (s *Server) restore(saved *savedServer) error {
 	}
 	before := *s
 	s.engineState, s.serverState, s.bridges = newEngineState(), newServerState(), map[serial]*bridge{}
+	s.ledger.given = before.ledger.given
 	maps.Copy(s.bindings, saved.Bindings)
 	maps.Copy(s.served, saved.Served)
 	s.peerGroups = saved.PeerGroups

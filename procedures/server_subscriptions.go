@@ -123,13 +123,18 @@ func (sub *aliasSubscription) setHolders(holders orderedSet[flows.UserID]) {
 	if len(sub.s.statusSubscriptions) > 0 {
 		sub.s.holdersRead(sub.Alias, holders, sub.Holders)
 	}
-	sub.Holders = holders
+	sub.keep(holders)
 	for _, c := range sub.s.followers.get(Target{Alias: sub.Alias}) {
 		if c.State != ended {
 			c.holdersChanged(sub.Alias, holders)
 		}
 	}
 	sub.endIfUnused()
+}
+
+func (sub *aliasSubscription) keep(holders orderedSet[flows.UserID]) {
+	sub.Holders = holders
+	sub.s.ledger.touch(recordKey{alias: sub.Alias})
 }
 
 // follow has a call told of the alias's holders from now on.
@@ -166,7 +171,8 @@ func (s *Server) noteStatus(user flows.UserID, status flows.AliasStatus) {
 
 func (s *Server) noteActivation(user flows.UserID, a flows.Alias) {
 	sub := s.subscription(a)
-	sub.Verifies, sub.Holders = true, sub.Holders.with(user)
+	sub.Verifies = true
+	sub.keep(sub.Holders.with(user))
 	if sub.Stale && sub.Refresh.running() { // Alias control is back.
 		s.timers.stop(&sub.Refresh)
 		sub.expire(nil)
@@ -175,7 +181,7 @@ func (s *Server) noteActivation(user flows.UserID, a flows.Alias) {
 
 func (s *Server) noteDeactivation(user flows.UserID, a flows.Alias) {
 	if sub := s.subscriptions[a]; sub != nil {
-		sub.Holders = sub.Holders.except(user)
+		sub.keep(sub.Holders.except(user))
 		sub.endIfUnused()
 	}
 	for l := s.legsOf[user]; l != nil; l = l.next {
