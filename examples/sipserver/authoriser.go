@@ -19,6 +19,8 @@ type authoriser struct {
 	owners   map[[sha256.Size]byte]flows.UserID
 	hasToken map[flows.UserID]bool
 
+	changed *changes[flows.UserID]
+
 	mu sync.Mutex
 	// identities has the identity that each user is bound to, and bound the reverse.
 	// A user who has withdrawn their settings has an empty one.
@@ -80,6 +82,7 @@ func (a *authoriser) tokenless(identity flows.Address) flows.UserID {
 func (a *authoriser) bind(user flows.UserID, identity flows.Address) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	a.changed.note(user)
 	delete(a.bound, a.identities[user])
 	if a.identities[user] = identity; identity != "" {
 		a.bound[identity] = user
@@ -90,6 +93,7 @@ func (a *authoriser) bind(user flows.UserID, identity flows.Address) {
 func (a *authoriser) unbind(user flows.UserID) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	a.changed.note(user)
 	delete(a.bound, a.identities[user])
 	delete(a.identities, user)
 }

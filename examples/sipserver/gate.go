@@ -46,11 +46,13 @@ func (t trust) covers(source netip.AddrPort) bool {
 type gate struct {
 	trusted    []trust
 	peers      []flows.ServerID
-	addresses  map[flows.Address]netip.AddrPort
+	addresses  map[flows.Address]sipgoadapter.Hop
 	digests    *digests
 	registrar  *registrar
 	authoriser *authoriser
-	domain     string
+	// shared is nil without Redis.
+	shared *sharedRegistrations
+	domain string
 	// homes has the server of each user who is a peer's.
 	homes map[flows.UserID]flows.ServerID
 	// implicit are the groups that each user is affiliated to on logging on (reading 41).
@@ -61,8 +63,8 @@ type gate struct {
 // newGate takes the implicit affiliations from a deployment that has not yet been used.
 func newGate(ctx context.Context, o options, d *sim.Deployment, domain string, log *slog.Logger) (g *gate, err error) {
 	g = &gate{
-		trusted: o.trusted, peers: d.Server.Peers, addresses: map[flows.Address]netip.AddrPort{}, domain: domain,
-		digests: newDigests(domain, d.Passwords, log), registrar: &registrar{log: log, bindings: map[flows.Address]binding{}},
+		trusted: o.trusted, peers: d.Server.Peers, addresses: map[flows.Address]sipgoadapter.Hop{}, domain: domain,
+		digests: newDigests(domain, d.Passwords, o.algorithms, log), registrar: &registrar{log: log, bindings: map[flows.Address]binding{}},
 		homes: map[flows.UserID]flows.ServerID{}, implicit: map[flows.UserID][]flows.GroupID{},
 	}
 	for _, user := range d.Users {
@@ -91,8 +93,18 @@ func newGate(ctx context.Context, o options, d *sim.Deployment, domain string, l
 
 // Admit implements sipgoadapter.Gate. From counts for nothing, and of the body only the access token.
 func (g *gate) Admit(request *sipmap.Message, source sipgoadapter.Hop) sipgoadapter.Admission {
-	verdict := sipgoadapter.Admission{Sender: g.asserted(request, source)}
-	if verdict.Sender == (flows.Party{}) {
+	var verdict sipgoadapter.Admission
+	trusted := g.trusts(source)
+	if trusted {
+		verdict.Sender = g.asserted(request)
+	}
+	switch {
+	case verdict.Sender != flows.Party{}:
+	case trusted && request.Method == sipmap.MethodOptions && len(request.Values("Via")) <= 1: // A proxy asks if we are up.
+		if verdict.Status = flows.StatusOK; g.closing.Load() {
+			verdict.Status = flows.StatusServiceUnavailable
+		}
+	default:
 		verdict = g.digests.check(request, source)
 	}
 	switch {
@@ -107,27 +119,36 @@ func (g *gate) Admit(request *sipmap.Message, source sipgoadapter.Hop) sipgoadap
 	return verdict
 }
 
+func (g *gate) trusts(source sipgoadapter.Hop) bool {
+	return slices.ContainsFunc(g.trusted, func(t trust) bool { return t.covers(source.Address) })
+}
+
 // asserted is whom a trusted source speaks for (RFC 3325). Of a SIP and a tel
 // identity it takes the one that is known.
-func (g *gate) asserted(request *sipmap.Message, source sipgoadapter.Hop) (sender flows.Party) {
-	if !slices.ContainsFunc(g.trusted, func(t trust) bool { return t.covers(source.Address) }) {
-		return sender
-	}
-	identities := request.Values("P-Asserted-Identity")
-	if request.Method == methodRegister && (isThirdParty(request) || g.isCoresDeregistration(request)) {
-		identities = []string{request.Get("To")} // TS 24.379 7.3.2 step 1
-	}
-	for _, value := range identities {
-		switch id := flows.Address(sipmap.URIOf(value)).Canonical(); {
-		case slices.ContainsFunc(g.peers, flows.ServerID(id).Equal):
-			return flows.Server(flows.ServerID(id))
-		case g.authoriser.userOf(id) != "":
-			return flows.Client(flows.UserID(id))
-		case id.Validate() == nil:
-			sender = flows.Client(flows.UserID(id)) // who may yet present a token
-		}
+func (g *gate) asserted(request *sipmap.Message) flows.Party {
+	sender, known := g.firstKnown(request.Values("P-Asserted-Identity"))
+	if request.Method == methodRegister && (!known || sender.Role != flows.RoleClient) && g.isFromCore(request, sender) {
+		sender, _ = g.firstKnown([]string{request.Get("To")}) // TS 24.379 7.3.2 step 1
 	}
 	return sender
+}
+
+// firstKnown reads the values of a header. If none is known, it gives one who may yet present a token.
+func (g *gate) firstKnown(identities []string) (sender flows.Party, known bool) {
+	for _, value := range identities {
+		exact := flows.Address(sipmap.URIOf(value)).Canonical()
+		for _, id := range []flows.Address{exact, addressOfRecord(exact)} {
+			switch {
+			case slices.ContainsFunc(g.peers, flows.ServerID(id).Equal):
+				return flows.Server(flows.ServerID(id)), true
+			case g.authoriser.userOf(id) != "":
+				return flows.Client(flows.UserID(id)), true
+			case id.Validate() == nil:
+				sender = flows.Client(flows.UserID(id))
+			}
+		}
+	}
+	return sender, false
 }
 
 // Locate implements sipgoadapter.Locator. A peer's user is reached through that peer,
@@ -136,12 +157,23 @@ func (g *gate) Locate(party flows.Party) (at sipgoadapter.Location, ok bool) {
 	server := party.ID
 	if party.Role == flows.RoleClient {
 		home := g.homes[party.User()]
-		if at, ok = g.registrar.locate(g.authoriser.identityOf(party.User())); ok || home == "" {
+		if at, ok = g.locateUser(party.User()); ok || home == "" {
 			return at, ok
 		}
 		server, at = flows.Address(home), sipgoadapter.Location{Contact: string(home), Server: home}
 	}
-	at.Hop.Transport = sipgoadapter.TCP
-	at.Hop.Address, ok = g.addresses[server]
+	at.Hop, ok = g.addresses[server]
 	return at, ok
+}
+
+// locateUser takes a user's latest registration, at whichever server. But a handset that
+// has registered here too may be behind a NAT, which lets us in only by that way.
+func (g *gate) locateUser(user flows.UserID) (_ sipgoadapter.Location, ok bool) {
+	b, _ := g.registrar.find(g.authoriser.identityOf(user))
+	other := g.shared.elsewhere(user)
+	atBoth := other.Path == "" && other.Hop.Address.Addr() == b.Hop.Address.Addr()
+	if !b.isLive() || other.Since.After(b.Since) && !atBoth {
+		b = other
+	}
+	return b.location(), b.isLive()
 }

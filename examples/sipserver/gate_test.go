@@ -98,7 +98,7 @@ func TestRegistration(t *testing.T) {
 	assert.Equal(t, flows.StatusBadRequest, register(ines, contact, "Expires: soon").Status)
 	assert.Equal(t, "<sip:ines@127.0.0.1>;expires=60", register(ines, contact+";expires=60", "Expires: 0").Headers[0].Value)
 	at, _ := g.Locate(flows.Client(ines))
-	assert.Equal(t, sipgoadapter.Location{Hop: here, Contact: "sip:ines@127.0.0.1"}, at)
+	assert.Equal(t, sipgoadapter.Location{Hop: here, Contact: "sip:ines@127.0.0.1", Identity: flows.Address(ines)}, at)
 	assert.Empty(t, register(ines, "Contact: <sip:ines@127.0.0.1:9>;expires=0").Commands, "another device")
 	assert.Equal(t, []procedures.Command{procedures.LoggedOff{User: ines}}, register(ines, "Contact: *", "Expires: 0").Commands)
 	_, found := g.Locate(flows.Client(ines))

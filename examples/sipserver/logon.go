@@ -35,7 +35,8 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 		return g.refusal(verdict, flows.Cause{Status: flows.StatusForbidden})
 	case request.Method == methodRegister:
 		var change registrationChange
-		if verdict.Status, verdict.Headers, change = g.registrar.register(identity, request, source, given.ThirdParty); change == deregistered {
+		thirdParty := given.ThirdParty || isForAnother(request) && g.trusts(source)
+		if verdict.Status, verdict.Headers, change = g.registrar.register(identity, request, source, thirdParty); change == deregistered {
 			verdict.Commands = g.logOff(identity)
 		}
 		logsOn = user != "" && change == registered || logsOn && owner != "" && change == refreshed
@@ -49,6 +50,7 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 	if logsOn {
 		verdict.Commands = g.logOn(user, identity, given.ClientID)
 	}
+	g.share(identity)
 	return verdict
 }
 
@@ -72,17 +74,26 @@ func publishesSettings(request *sipmap.Message) bool {
 		len(request.Body) > 0 && (err != nil || seconds > 0)
 }
 
-// isThirdParty reports whether a REGISTER encloses a client's own.
-func isThirdParty(request *sipmap.Message) bool {
+// isFromCore reports whether a trusted source's REGISTER is an IMS core's own, about the
+// identity in To. One that a proxy has passed on is not, whatever its handset has put in
+// it, unless it is asserted to be from a host and not from a user.
+func (g *gate) isFromCore(request *sipmap.Message, asserted flows.Party) bool {
+	isHost := strings.HasPrefix(string(asserted.ID), "sip") && !strings.Contains(string(asserted.ID), "@")
+	if len(request.Values("Via")) > 1 && !isHost {
+		return false
+	}
 	given, _ := sipmap.ReadAuthorisation(request, sipmap.Limits{}) // tokenOwner refuses what cannot be read.
-	return given.ThirdParty
+	b, _ := g.registrar.find(recordIn(request, "To"))
+	return given.ThirdParty || isForAnother(request) || b.ThirdParty && request.Get("Expires") == "0"
 }
 
-// isCoresDeregistration reports whether a REGISTER is for an identity that an IMS core
-// registered. When that ends by itself, there is no request to enclose.
-func (g *gate) isCoresDeregistration(request *sipmap.Message) bool {
-	identity := flows.Address(sipmap.URIOf(request.Get("To"))).Canonical()
-	return request.Get("Expires") == "0" && g.registrar.isThirdParty(identity)
+// isForAnother reports whether a REGISTER is a third party's (RFC 3261 10.2).
+func isForAnother(request *sipmap.Message) bool {
+	return recordIn(request, "From") != recordIn(request, "To")
+}
+
+func recordIn(request *sipmap.Message, header string) flows.Address {
+	return addressOfRecord(flows.Address(sipmap.URIOf(request.Get(header))))
 }
 
 // tokenOwner gives the user whose access token a request presents, who is empty if it has none.
@@ -122,12 +133,43 @@ func (g *gate) logOn(user flows.UserID, identity flows.Address, client flows.Cli
 	return commands
 }
 
-// logOff ends the binding of an identity, if it has one.
+// logOff ends the binding of an identity, if it has one. Its user keeps their aliases
+// and calls if they have moved to another server.
 func (g *gate) logOff(identity flows.Address) []procedures.Command {
 	user := g.authoriser.userOf(identity)
 	if user == "" {
 		return nil
 	}
-	g.authoriser.unbind(user)
+	if g.authoriser.unbind(user); !g.shared.end(user) {
+		return nil
+	}
 	return []procedures.Command{procedures.LoggedOff{User: user}}
+}
+
+// expire ends the registrations that have run out. With Redis, the log-offs are left
+// to the feed, which knows whether a user has moved to another server.
+func (g *gate) expire() (commands []procedures.Command) {
+	for _, identity := range g.registrar.expire() {
+		if g.shared == nil {
+			commands = append(commands, g.logOff(identity)...)
+		} else if user := g.authoriser.userOf(identity); user != "" {
+			g.authoriser.unbind(user)
+		}
+	}
+	return commands
+}
+
+// share tells the other servers of an identity's registration, if a user is logged on by it.
+func (g *gate) share(identity flows.Address) {
+	user := g.authoriser.userOf(identity)
+	if b, ok := g.registrar.find(identity); ok && user != "" && g.authoriser.identityOf(user) == identity {
+		g.shared.note(user, b)
+	}
+}
+
+// resume takes up a registration that Redis has kept over a restart.
+func (g *gate) resume(user flows.UserID, b binding) {
+	if _, known := g.authoriser.boundTo(user); !known && g.authoriser.users[user] && g.registrar.adopt(b.Identity, b) {
+		g.authoriser.bind(user, b.Identity)
+	}
 }

@@ -18,6 +18,7 @@ import (
 	"syscall"
 
 	"github.com/mcptt/mcptt/procedures/rtprelay"
+	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
 
 // A role is the part of the system that the process runs.
@@ -32,11 +33,13 @@ const (
 const defaultMaxCalls = 10_000
 
 type options struct {
-	config, listen, redis, state string
-	role                         role
-	trusted                      []trust
+	config, listen, redis, state, metrics string
+	tls                                   tlsOptions
+	role                                  role
+	trusted                               []trust
+	algorithms                            []algorithm
 	// peers has the addresses of other servers by name. The other role has the empty name.
-	peers    map[string]netip.AddrPort
+	peers    map[string]sipgoadapter.Hop
 	maxCalls int
 	level    slog.Level
 	// media has no address unless speech is to be carried.
@@ -72,20 +75,26 @@ func run(o options, log *slog.Logger) error {
 
 // parseOptions reports its own errors.
 func parseOptions(args []string, report io.Writer) (options, error) {
-	o := options{role: bothRoles, peers: map[string]netip.AddrPort{}}
+	o := options{role: bothRoles, peers: map[string]sipgoadapter.Hop{}}
 	flags := flag.NewFlagSet("sipserver", flag.ContinueOnError)
 	flags.SetOutput(report)
 	flags.StringVar(&o.config, "config", "", "the `file` with the users, aliases and groups, in the scenario format (required)")
 	flags.StringVar(&o.listen, "listen", "127.0.0.1:5060", "the `address` to serve, by TCP and UDP")
+	flags.StringVar(&o.tls.listen, "tls-listen", "", "the `address` to serve by TLS")
+	flags.StringVar(&o.tls.certificate, "tls-cert", "", "the PEM `file` with the server's certificate and its chain")
+	flags.StringVar(&o.tls.key, "tls-key", "", "the PEM `file` with its key")
+	flags.StringVar(&o.tls.authorities, "tls-ca", "", "the PEM `file` with the authorities to trust when the server dials (default the system's)")
+	flags.Func("digest", "the digest `algorithms` to offer and accept, the preferred first (default MD5,SHA-256)", o.setAlgorithms)
 	flags.Func("trust", "believe P-Asserted-Identity from this `address`, address:port or prefix; may be repeated", o.addTrust)
 	flags.Func("media", "control the floor and carry speech at this IP `address`, or address:first-last to give the UDP ports (default 16384-32767)", o.setMedia)
 	flags.BoolVar(&o.media.Latch, "latch", false, "with --media, send to wherever a handset's first packet comes from, as a NAT needs")
-	flags.StringVar(&o.redis, "redis", "", "keep the holders of aliases in the Redis at this `URL`")
+	flags.StringVar(&o.redis, "redis", "", "share holders and registrations through the Redis, Cluster or Sentinel at this `URL`")
 	flags.Func("role", "`both` (the default), call or alias", o.setRole)
-	flags.Func("peer", "where the other role listens, as `address`; or a server of the config, as name=address; may be repeated", o.addPeer)
+	flags.Func("peer", "where the other role listens, as `address`; or a server of the config, as name=address; tls://address asks for TLS; may be repeated", o.addPeer)
 	flags.IntVar(&o.maxCalls, "max-calls", 0,
 		fmt.Sprintf("refuse all but emergency calls beyond this `number` (default the config's, or %d)", defaultMaxCalls))
-	flags.StringVar(&o.state, "state", "", "on stopping, save the calls in this `file` instead of ending them; on starting, take them up")
+	flags.StringVar(&o.state, "state", "", "keep the state in this `file`: calls over a graceful stop, and what outlives them over a crash too")
+	flags.StringVar(&o.metrics, "metrics", "", "serve /metrics for Prometheus, and /healthz, by HTTP at this `address`")
 	flags.TextVar(&o.level, "log", slog.LevelInfo, "the `level` to log from: debug, info, warn or error")
 	flags.Usage = func() {
 		fmt.Fprint(report, "Usage: sipserver --config FILE [FLAGS]\n\nAn MCPTT server. Without --media it is signalling only, and carries no speech.\n\n")
@@ -114,8 +123,19 @@ func (o *options) check(operands []string) error {
 		return errors.New("--latch needs --media")
 	case o.role == aliasControl && o.media.Address.IsValid():
 		return errors.New("--media is for call control: alias control carries no speech")
-	case o.role == callControl && !o.peers[""].IsValid():
+	case o.role == callControl && !o.peers[""].Address.IsValid():
 		return errors.New("--role call needs --peer, the address of alias control")
+	}
+	return o.tls.check()
+}
+
+func (o *options) setAlgorithms(value string) error {
+	for name := range strings.SplitSeq(strings.ToUpper(value), ",") {
+		a := algorithm(strings.TrimSpace(name))
+		if hashes[a] == nil {
+			return errors.New("the algorithms are MD5, SHA-256 and SHA-512-256")
+		}
+		o.algorithms = append(o.algorithms, a)
 	}
 	return nil
 }
@@ -135,11 +155,16 @@ func (o *options) addTrust(value string) error {
 
 func (o *options) addPeer(value string) error {
 	at := strings.LastIndex(value, "=")
-	resolved, err := net.ResolveTCPAddr("tcp", value[at+1:])
+	transport := sipgoadapter.TCP
+	hostPort, secure := strings.CutPrefix(value[at+1:], "tls://")
+	if secure {
+		transport = sipgoadapter.TLS
+	}
+	resolved, err := net.ResolveTCPAddr("tcp", hostPort)
 	if err != nil {
 		return err
 	}
 	address := resolved.AddrPort()
-	o.peers[value[:max(at, 0)]] = netip.AddrPortFrom(address.Addr().Unmap(), address.Port())
+	o.peers[value[:max(at, 0)]] = sipgoadapter.Hop{Transport: transport, Address: netip.AddrPortFrom(address.Addr().Unmap(), address.Port())}
 	return nil
 }

@@ -50,9 +50,3 @@ func (s *server) openRelay(snapshot []byte) (err error) {
 	c.FloorControl, c.Ports = true, s.relay
 	return nil
 }
-
-func (s *server) closeRelay() {
-	if s.relay != nil {
-		s.relay.Close()
-	}
-}

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -13,23 +15,41 @@ import (
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
 
-const longestRegistration = 3600 // seconds
+const (
+	longestRegistration              = 3600 // seconds
+	statusBadExtension  flows.Status = 420
+)
 
 // A binding is where an identity's client is. An identity has one; the latest wins.
 type binding struct {
 	sipgoadapter.Location
+	// Since is the time of the latest REGISTER.
+	Since time.Time `json:"since,omitzero"`
 	Until time.Time `json:"until"`
+	// CallID and Seq are that request's, to tell a late one by.
+	CallID string `json:"call_id,omitzero"`
+	Seq    uint32 `json:"seq,omitzero"`
 	// ThirdParty says that an IMS core registered it.
 	ThirdParty bool `json:"third_party,omitzero"`
 }
 
+func (b binding) isLive() bool { return time.Now().Before(b.Until) }
+
+// location is where requests go. A core routes them by the identity (TS 24.379 6.3.2.2.11).
+func (b binding) location() sipgoadapter.Location {
+	if b.ThirdParty {
+		b.Contact = string(b.Identity)
+	}
+	return b.Location
+}
+
 // A registrar serves REGISTER (RFC 3261 10.3).
 type registrar struct {
-	log *slog.Logger
+	log     *slog.Logger
+	changed *changes[flows.Address]
 
 	mu       sync.Mutex
 	bindings map[flows.Address]binding
-	expiry   *time.Timer
 }
 
 // A registrationChange is what a REGISTER has done. The zero value is nothing.
@@ -43,85 +63,99 @@ const (
 
 func (r *registrar) register(identity flows.Address, request *sipmap.Message, source sipgoadapter.Hop, thirdParty bool,
 ) (_ flows.Status, headers []sipmap.Header, change registrationChange) {
-	if !identity.Equal(flows.Address(sipmap.URIOf(request.Get("To")))) {
+	unknown := slices.DeleteFunc(request.Values("Require"), func(tag string) bool { return strings.EqualFold(tag, "path") })
+	if len(unknown) > 0 {
+		return statusBadExtension, []sipmap.Header{{Name: "Unsupported", Value: strings.Join(unknown, ", ")}}, 0
+	}
+	if addressOfRecord(identity) != recordIn(request, "To") {
 		return flows.StatusForbidden, nil, 0
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	id, before := request.Transaction(), r.bindings[identity]
+	after := before
 	for _, value := range request.Values("Contact") {
 		contact := sipmap.URIOf(value)
 		seconds, err := strconv.ParseUint(cmp.Or(sipmap.ParameterOf(value, "expires"), request.Get("Expires"), fmt.Sprint(longestRegistration)), 10, 64)
-		bound, wasBound := r.bindings[identity]
 		switch {
 		case err != nil, seconds > 0 && flows.Address(contact).Validate() != nil:
-			return flows.StatusBadRequest, nil, change
+			return flows.StatusBadRequest, nil, 0
+		case id.CallID == before.CallID && id.Seq < before.Seq: // Step 7.
+			return flows.StatusServerError, nil, 0
 		case seconds > 0:
-			until := time.Now().Add(time.Duration(min(seconds, longestRegistration)) * time.Second)
-			r.bindings[identity] = binding{sipgoadapter.Location{Hop: source, Contact: contact}, until, thirdParty}
-			if change != registered {
-				change = refreshed
+			now := time.Now()
+			after = binding{
+				Location: sipgoadapter.LocationOf(request, source), CallID: id.CallID, Seq: id.Seq, ThirdParty: thirdParty,
+				Since: now, Until: now.Add(time.Duration(min(seconds, longestRegistration)) * time.Second),
 			}
-			if !wasBound || contact != bound.Contact {
-				change = registered
-			}
-			r.log.Info("registered", "user", identity, "hop", source)
-		case wasBound && (contact == "*" || contact == bound.Contact):
-			delete(r.bindings, identity)
-			change = deregistered
-			r.log.Info("de-registered", "user", identity)
+			after.Contact, after.Identity = contact, identity
+		case contact == "*" || sameContact(contact, after.Contact):
+			after = binding{}
 		}
 	}
-	if b, ok := r.bindings[identity]; ok {
-		headers = []sipmap.Header{{Name: "Contact", Value: fmt.Sprintf("<%s>;expires=%.0f", b.Contact, time.Until(b.Until).Seconds())}}
+	if after != (binding{}) {
+		headers = []sipmap.Header{{Name: "Contact", Value: fmt.Sprintf("<%s>;expires=%.0f", after.Contact, time.Until(after.Until).Seconds())}}
 	}
-	return flows.StatusOK, headers, change
-}
-
-func (r *registrar) locate(identity flows.Address) (sipgoadapter.Location, bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	b := r.bindings[identity]
-	if b.ThirdParty {
-		b.Contact = string(identity) // The core routes by that (TS 24.379 6.3.2.2.11).
+	for _, path := range request.Values("Path") { // RFC 3327 5.3
+		headers = append(headers, sipmap.Header{Name: "Path", Value: path})
 	}
-	return b.Location, time.Now().Before(b.Until)
+	return flows.StatusOK, headers, r.replace(identity, before, after)
 }
 
-func (r *registrar) isThirdParty(identity flows.Address) bool {
+func (r *registrar) replace(identity flows.Address, before, after binding) registrationChange {
+	if after == before {
+		return 0
+	}
+	r.changed.note(identity)
+	if after == (binding{}) {
+		delete(r.bindings, identity)
+		r.log.Info("de-registered", "user", identity)
+		return deregistered
+	}
+	r.bindings[identity] = after
+	r.log.Info("registered", "user", identity, "hop", after.Hop)
+	if sameContact(before.Contact, after.Contact) {
+		return refreshed
+	}
+	return registered
+}
+
+// adopt takes up a binding from before a restart, unless the identity has one. It reports whether it did.
+func (r *registrar) adopt(identity flows.Address, b binding) bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.bindings[identity].ThirdParty
+	if _, has := r.bindings[identity]; has {
+		return false
+	}
+	b.Identity = identity // The first release did not store it.
+	r.bindings[identity] = b
+	r.changed.note(identity)
+	return true
 }
 
-// expireWith reports the registrations that have run out, every second until stopExpiring.
-func (r *registrar) expireWith(report func(flows.Address)) {
+// find gives a binding that may just have run out.
+func (r *registrar) find(identity flows.Address) (b binding, ok bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.expiry = time.AfterFunc(time.Second, func() {
-		for _, identity := range r.expire() {
-			report(identity)
-		}
-	})
+	b, ok = r.bindings[identity]
+	return b, ok
 }
 
-func (r *registrar) stopExpiring() {
+func (r *registrar) count() int {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.expiry.Stop()
-	r.expiry = nil
+	return len(r.bindings)
 }
 
+// expire removes the registrations that have run out.
 func (r *registrar) expire() (gone []flows.Address) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.expiry == nil {
-		return nil
-	}
-	r.expiry.Reset(time.Second)
 	now := time.Now()
 	for identity, b := range r.bindings {
 		if !now.Before(b.Until) {
 			delete(r.bindings, identity)
+			r.changed.note(identity)
 			gone = append(gone, identity)
 		}
 	}

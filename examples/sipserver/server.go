@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/alias"
@@ -42,71 +43,121 @@ type server struct {
 	gate    *gate
 	adapter *sipgoadapter.Adapter
 	address net.Addr
-	// relay is nil without --media.
-	relay *rtprelay.Relay
+	// relay is nil without --media, and journal without --state.
+	relay   *rtprelay.Relay
+	journal *journal
+	counts  *counts
+	// workers stop what runs in the background. closers then free the rest, the last first.
+	workers, closers []func()
 }
 
-func start(ctx context.Context, o options, log *slog.Logger) (_ *server, err error) {
-	s := &server{options: o, log: log}
-	scenario, err := sim.Load(o.config)
+func (s *server) onStop(stop func())     { s.workers = append(s.workers, stop) }
+func (s *server) onClose(release func()) { s.closers = append(s.closers, release) }
+
+func start(ctx context.Context, o options, log *slog.Logger) (*server, error) {
+	s := &server{options: o, log: log, counts: newCounts()}
+	config, err := s.prepare(ctx)
+	if err == nil {
+		err = s.serve(config)
+	}
 	if err != nil {
+		_ = s.halt() // It is the first error that matters.
+		s.close()
 		return nil, err
 	}
-	if s.deployment, err = scenario.Deployment(); err != nil {
-		return nil, err
-	}
-	if s.holders, err = openHolders(ctx, o.redis, s.deployment, log); err != nil {
-		return nil, err
-	}
-	defer func() {
-		if err != nil {
-			s.holders.close()
-			s.closeRelay()
-		}
-	}()
-	saved, err := s.readState()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", o.state, err)
-	}
-	if err = s.openRelay(saved.Media); err != nil {
-		return nil, err
-	}
-	config := sipgoadapter.Config{Logger: log, OnEvent: s.report, Snapshot: saved.Adapter}
-	if s.relay != nil {
-		config.OnFloor = s.relay.Send
-	}
-	if config.SIP, err = s.build(); err != nil {
-		return nil, err
-	}
-	if s.gate, err = newGate(ctx, o, s.deployment, cmp.Or(scenario.Domain, "example.org"), log); err != nil {
-		return nil, fmt.Errorf("%s: %w", o.config, err)
-	}
-	config.Machine, config.Gate, config.Locator = s.machine, s.gate, s.gate
-	if err = s.restore(ctx, saved); err != nil {
-		return nil, fmt.Errorf("%s: %w", o.state, err)
-	}
-	if config.TCP, config.UDP, err = listen(o.listen); err != nil {
-		return nil, err
-	}
-	if s.adapter, err = sipgoadapter.New(config); err != nil {
-		return nil, errors.Join(err, config.TCP.Close(), config.UDP.Close())
-	}
-	if s.address = config.TCP.Addr(); s.relay != nil {
-		s.relay.Serve(s.machine.Party(), s.adapter)
-	}
-	s.forgetState()
-	s.gate.registrar.expireWith(func(identity flows.Address) {
-		for _, command := range s.gate.logOff(identity) {
-			s.do(command)
-		}
-	})
-	s.holders.watch(func(n alias.Notice) { s.do(procedures.HoldersChanged{Alias: n.Alias}) })
 	purpose := "for signalling only"
 	if s.relay != nil {
 		purpose = "with speech"
 	}
 	log.Info("listening by TCP and UDP, "+purpose, "address", s.address, "role", o.role, "max_calls", s.deployment.Server.MaxCalls)
 	return s, nil
+}
+
+// prepare builds all that the adapter is to serve, as it was before a restart.
+func (s *server) prepare(ctx context.Context) (config sipgoadapter.Config, err error) {
+	scenario, err := sim.Load(s.config)
+	if err != nil {
+		return config, err
+	}
+	if s.deployment, err = scenario.Deployment(); err != nil {
+		return config, err
+	}
+	if s.holders, err = openHolders(ctx, s.redis, s.deployment, s.log); err != nil {
+		return config, err
+	}
+	s.onClose(s.holders.close)
+	saved, err := s.openState(ctx)
+	if err != nil {
+		return config, fmt.Errorf("%s: %w", s.state, err)
+	}
+	if err = s.openRelay(saved[callsPart][mediaKey]); err != nil {
+		return config, err
+	}
+	config = sipgoadapter.Config{Logger: s.log, OnEvent: s.report, Snapshot: saved[callsPart][adapterKey]}
+	if s.relay != nil {
+		config.OnFloor = s.relay.Send
+	}
+	if config.SIP, err = s.build(); err != nil {
+		return config, err
+	}
+	if s.gate, err = newGate(ctx, s.options, s.deployment, cmp.Or(scenario.Domain, "example.org"), s.log); err != nil {
+		return config, fmt.Errorf("%s: %w", s.config, err)
+	}
+	config.Machine, config.Gate, config.Locator = s.machine, countedGate{s.gate, s.counts}, s.gate
+	if err = s.openSockets(&config); err != nil {
+		return config, err
+	}
+	if s.journal != nil {
+		s.gate.registrar.changed, s.gate.authoriser.changed = &s.journal.registrations, &s.journal.identities
+	}
+	if s.holders.client != nil {
+		s.gate.shared = newSharedRegistrations(s.address)
+	}
+	if err = s.restore(ctx, saved); err != nil {
+		return config, fmt.Errorf("%s: %w", s.state, err)
+	}
+	return config, nil
+}
+
+// serve starts the adapter, and what runs beside it.
+func (s *server) serve(config sipgoadapter.Config) error {
+	monitor, err := s.listenForMetrics()
+	if err != nil {
+		return err
+	}
+	if s.adapter, err = sipgoadapter.New(config); err != nil {
+		return err
+	}
+	if s.relay != nil {
+		s.relay.Serve(s.machine.Party(), s.adapter)
+	}
+	if err := s.keepJournal(); err != nil {
+		return fmt.Errorf("%s: %w", s.state, err)
+	}
+	s.onStop(every(time.Second, func() {
+		for _, command := range s.gate.expire() {
+			s.do(command)
+		}
+	}))
+	s.watchHolders()
+	if s.gate.shared != nil {
+		feed := &registrationFeed{sharedRegistrations: s.gate.shared, client: s.holders.client, log: s.log, adopt: s.gate.resume}
+		feed.logOff = func(user flows.UserID) { s.do(procedures.LoggedOff{User: user}) }
+		s.onStop(inBackground(feed.run))
+	}
+	s.serveMetrics(monitor)
+	return nil
+}
+
+// watchHolders tells the machine of holders that it has not made itself: those at other
+// servers, and those from before a crash, whose lifetimes it must time.
+func (s *server) watchHolders() {
+	s.holders.watch(func(n alias.Notice) { s.do(procedures.HoldersChanged{Alias: n.Alias}) })
+	for _, d := range s.deployment.Definitions {
+		if s.holders.memory != nil && d.Lifetime > 0 {
+			s.do(procedures.HoldersChanged{Alias: d.Alias})
+		}
+	}
 }
 
 // randomIDs make Call-IDs that nobody can predict.
@@ -145,55 +196,9 @@ func (s *server) build() (sip sipmap.Config, err error) {
 	return sip, err
 }
 
-// listen opens one port for both transports. Port 0 means any that is free for both.
-func listen(address string) (tcp net.Listener, udp net.PacketConn, err error) {
-	for range 10 {
-		if tcp, err = net.Listen("tcp", address); err != nil {
-			return nil, nil, err
-		}
-		if udp, err = net.ListenPacket("udp", tcp.Addr().String()); err == nil {
-			break
-		}
-		err = errors.Join(err, tcp.Close())
-	}
-	return tcp, udp, err
-}
-
 func (s *server) do(command procedures.Command) {
 	if err := s.adapter.Do(context.Background(), command); err != nil {
 		s.log.Debug("command not carried out", "error", err)
-	}
-}
-
-// report connects media, follows a log-off, and logs what a real host would act on.
-// It leaves out SDP, which may hold keys.
-func (s *server) report(event procedures.Event) {
-	if s.relay != nil {
-		s.relay.Apply(event)
-	}
-	switch e := event.(type) {
-	case procedures.CallEstablished:
-		s.log.Info("call established", "kind", e.Kind, "caller", e.Caller, "target", e.Target, "urgency", e.Urgency)
-	case procedures.MediaToConnect:
-		s.log.Debug("joined", "user", e.User, "alias", e.Alias)
-	case procedures.FloorGranted:
-		s.log.Debug("floor granted", "user", e.Talker, "alias", e.TalkerAlias)
-	case procedures.CallFailed:
-		s.log.Info("call failed", "cause", e.Cause)
-	case procedures.CallReleased:
-		s.log.Info("call released", "cause", e.Cause)
-	case procedures.UrgencyChanged:
-		s.log.Warn("urgency changed", "target", e.Target, "urgency", e.Urgency, "by", e.By)
-	case procedures.AlertChanged:
-		s.log.Warn("emergency alert", "raised", e.Raised, "user", e.User, "target", e.Target)
-	case procedures.AliasChanged:
-		s.log.Info("alias changed", "alias", e.Alias, "user", e.User, "active", e.Active)
-	case procedures.SettingsChanged:
-		if s.log.Info("settings changed", "user", e.User, "answer_mode", e.AnswerMode, "logged_off", e.LoggedOff); e.LoggedOff {
-			s.gate.authoriser.bind(e.User, "")
-		}
-	case procedures.HostFailed:
-		s.log.Error("a request failed", "error", e.Err)
 	}
 }
 
@@ -204,11 +209,32 @@ func (s *server) stop() error {
 	if s.state == "" {
 		s.releaseCalls()
 	}
-	err := s.adapter.Close()
-	s.closeRelay()
-	s.gate.registrar.stopExpiring()
-	s.holders.close()
-	return errors.Join(err, s.save())
+	defer s.close()
+	err := s.halt()
+	if s.journal != nil {
+		err = errors.Join(err, s.saveCalls())
+	}
+	return err
+}
+
+// halt stops all that changes the state.
+func (s *server) halt() (err error) {
+	if s.adapter != nil {
+		err = s.adapter.Close()
+	}
+	if s.relay != nil {
+		s.relay.Close()
+	}
+	for _, stop := range s.workers {
+		stop()
+	}
+	return err
+}
+
+func (s *server) close() {
+	for _, release := range slices.Backward(s.closers) {
+		release()
+	}
 }
 
 func (s *server) releaseCalls() {

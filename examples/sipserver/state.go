@@ -5,126 +5,170 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
-	"maps"
-	"os"
+	"strings"
+	"time"
 
+	"github.com/mcptt/mcptt/alias"
 	"github.com/mcptt/mcptt/flows"
-	"github.com/mcptt/mcptt/internal/textfile"
+	"github.com/mcptt/mcptt/procedures"
 )
 
-const stateVersion = 1
+// The keys of callsPart. Media is absent unless a call has ports.
+const (
+	machineKey = "machine"
+	adapterKey = "adapter"
+	mediaKey   = "media"
+)
 
-// A state is all that a server needs in order to go on, its config aside.
-type state struct {
+// stateV1 is the whole file as the first release wrote it on stopping.
+type stateV1 struct {
 	Version int             `json:"version"`
 	Machine json.RawMessage `json:"machine"`
 	Adapter json.RawMessage `json:"adapter"`
-	// Media is absent unless a call has ports.
-	Media json.RawMessage `json:"media,omitempty"`
+	Media   json.RawMessage `json:"media"`
 	// Holders is absent when Redis has them.
-	Holders       json.RawMessage                  `json:"holders,omitempty"`
+	Holders       *alias.MemoryStore               `json:"holders"`
 	Affiliated    map[flows.GroupID][]flows.UserID `json:"affiliated"`
 	Registrations map[flows.Address]binding        `json:"registrations"`
-	// Identities has the one that each user is bound to, which is empty once they withdraw their settings.
-	Identities map[flows.UserID]flows.Address `json:"identities,omitempty"`
+	Identities    map[flows.UserID]flows.Address   `json:"identities"`
 }
 
-// save writes the state file whole or not at all. It may hold keys, so only its owner may read it.
-func (s *server) save() error {
+// openState opens the state file, if there is one, and returns what it holds. It changes nothing in it.
+func (s *server) openState(ctx context.Context) (entries, error) {
 	if s.state == "" {
-		return nil
+		return nil, nil
 	}
-	saved := state{Version: stateVersion, Affiliated: map[flows.GroupID][]flows.UserID{}, Registrations: s.gate.registrar.bindings}
-	saved.Identities = s.gate.authoriser.identities
-	var errs [4]error
-	saved.Machine, errs[0] = s.machine.Snapshot()
-	saved.Adapter, errs[1] = s.adapter.Snapshot()
-	if s.holders.memory != nil {
-		saved.Holders, errs[2] = s.holders.memory.MarshalJSON()
+	file, saved, version1, err := openStateFile(s.state)
+	if err != nil {
+		return nil, err
 	}
-	if s.relay != nil && s.relay.Stats().Channels > 0 {
-		saved.Media, errs[3] = s.relay.Snapshot()
-	}
-	for _, group := range s.deployment.Groups {
-		saved.Affiliated[group], _ = s.deployment.Directory.Affiliated(context.Background(), group) // Memory does not fail.
-	}
-	data, err := json.Marshal(saved)
-	if err = errors.Join(append(errs[:], err)...); err != nil {
-		return err
-	}
-	if err := os.WriteFile(s.state+".new", data, 0o600); err != nil {
-		return err
-	}
-	return os.Rename(s.state+".new", s.state)
-}
-
-// readState is zero if there is no state file.
-func (s *server) readState() (saved state, _ error) {
-	if s.state == "" {
+	s.onClose(file.close)
+	s.journal = newJournal(file, saved)
+	s.deployment.Server.Affiliations = notedAffiliations{s.deployment.Directory, &s.journal.affiliations}
+	if version1 == nil {
 		return saved, nil
 	}
-	data, err := os.ReadFile(s.state)
-	if errors.Is(err, fs.ErrNotExist) {
-		return saved, nil
-	}
-	if err == nil {
-		data, err = textfile.Decode(data)
-	}
-	if err == nil {
-		err = json.Unmarshal(data, &saved)
-	}
-	switch {
-	case saved.Version > stateVersion:
-		return saved, fmt.Errorf("it has version %d, and this release reads up to %d", saved.Version, stateVersion)
-	case err == nil && saved.Machine == nil:
-		return saved, errors.New(`damaged snapshot: it has no "machine"`)
-	}
-	return saved, err
+	return s.migrate(ctx, version1)
 }
 
-// restore takes up all of a state but the parts of the adapter and the relay.
-func (s *server) restore(ctx context.Context, saved state) (err error) {
+// migrate turns a file of version 1 into entries.
+func (s *server) migrate(ctx context.Context, text []byte) (entries, error) {
+	var old stateV1
+	switch err := json.Unmarshal(text, &old); {
+	case old.Version > 1:
+		return nil, fmt.Errorf("it is JSON of version %d, and this release reads JSON only of version 1", old.Version)
+	case err != nil:
+		return nil, err
+	case old.Machine == nil:
+		return nil, errors.New(`damaged snapshot: it has no "machine"`)
+	}
+	saved := entries{callsPart: {machineKey: old.Machine, adapterKey: old.Adapter, mediaKey: old.Media}}
+	for identity, b := range old.Registrations {
+		saved.set(registrationsPart, string(identity), encoded(b))
+	}
+	for user, identity := range old.Identities {
+		saved.set(identitiesPart, string(user), encoded(identity))
+	}
+	for group, users := range old.Affiliated {
+		configured, _ := s.deployment.Directory.Affiliated(ctx, group) // Memory does not fail.
+		for i, user := range append(configured, users...) {
+			saved.set(affiliationsPart, affiliation{group, user}.key(), encoded(i >= len(configured)))
+		}
+	}
+	for i := 0; old.Holders != nil && i < len(s.deployment.Definitions); i++ {
+		id := s.deployment.Definitions[i].Alias.Canonical()
+		record, _ := old.Holders.Get(ctx, id) // Memory does not fail.
+		saved.set(holdersPart, string(id), encoded(record.Holders))
+	}
+	return saved, nil
+}
+
+// restore takes up all of a state but the parts of the adapter and the relay. What it
+// does not mention stays as the config has it.
+func (s *server) restore(ctx context.Context, saved entries) error {
+	err := errors.Join(
+		decodeEach(saved, registrationsPart, func(identity string, b binding) error {
+			s.gate.registrar.adopt(flows.Address(identity), b)
+			return nil
+		}),
+		decodeEach(saved, identitiesPart, func(user string, identity flows.Address) error {
+			s.gate.authoriser.bind(flows.UserID(user), identity)
+			return nil
+		}),
+		decodeEach(saved, affiliationsPart, func(key string, affiliated bool) error {
+			group, user, _ := strings.Cut(key, " ")
+			return s.deployment.Server.Affiliations.SetAffiliated(ctx, flows.GroupID(group), flows.UserID(user), affiliated)
+		}),
+		decodeEach(saved, holdersPart, func(id string, holders []alias.Holder) error {
+			return s.restoreHolders(ctx, flows.Alias(id), holders)
+		}),
+	)
+	if err != nil {
+		return err
+	}
+	for identity := range saved[registrationsPart] {
+		s.gate.share(flows.Address(identity))
+	}
+	return s.restoreMachine(saved)
+}
+
+func (s *server) restoreHolders(ctx context.Context, id flows.Alias, holders []alias.Holder) error {
+	store := s.holders.memory
 	switch {
-	case saved.Machine == nil:
+	case store == nil && len(holders) > 0:
+		return errors.New("it has the holders of aliases, which --redis would pass over: start with another file")
+	case store == nil:
 		return nil
-	case saved.Holders != nil && s.holders.memory == nil:
-		return errors.New("it has the holders of aliases, which --redis would pass over")
-	case saved.Holders != nil:
-		err = s.holders.memory.UnmarshalJSON(saved.Holders)
 	}
-	maps.Copy(s.gate.registrar.bindings, saved.Registrations)
-	for user, identity := range saved.Identities {
-		s.gate.authoriser.bind(user, identity)
+	if _, err := s.holders.registry.Holders(ctx, time.Now(), id); errors.Is(err, alias.ErrUnknown) {
+		return nil // It has left the config.
 	}
-	err = errors.Join(err, s.machine.Restore(saved.Machine), s.restoreAffiliations(ctx, saved.Affiliated))
-	if err == nil && s.relay != nil && saved.Media == nil && len(s.calls.Calls()) > 0 {
+	configured, _ := store.Get(ctx, id) // Memory does not fail.
+	edit := alias.Edit{Put: holders}
+	for _, h := range configured.Holders {
+		edit.Remove = append(edit.Remove, h.User)
+	}
+	_, err := store.CompareAndSwap(ctx, id, configured, edit)
+	return err
+}
+
+// restoreMachine takes the snapshot of a graceful stop or, after a crash, the records.
+func (s *server) restoreMachine(saved entries) error {
+	snapshot := saved[callsPart][machineKey]
+	if snapshot == nil {
+		var records []procedures.Record
+		for key, value := range saved[machinePart] {
+			records = append(records, procedures.Record{Key: key, Value: value})
+		}
+		switch {
+		case records == nil:
+			return nil
+		case s.calls == nil:
+			return errors.New("it is call control's")
+		}
+		return s.calls.RestoreRecords(records)
+	}
+	err := s.machine.Restore(snapshot)
+	if err == nil && s.relay != nil && saved[callsPart][mediaKey] == nil && len(s.calls.Calls()) > 0 {
 		return errors.New("it has calls whose speech goes around the server: start without --media until they have ended")
 	}
 	return err
 }
 
-func (s *server) restoreAffiliations(ctx context.Context, saved map[flows.GroupID][]flows.UserID) (err error) {
-	directory := s.deployment.Directory
-	for group, users := range saved {
-		configured, _ := directory.Affiliated(ctx, group) // Memory does not fail.
-		for _, user := range configured {
-			err = errors.Join(err, directory.SetAffiliated(ctx, group, user, false))
+func decodeEach[V any](saved entries, p part, use func(key string, value V) error) error {
+	for key, text := range saved[p] {
+		var value V
+		if err := json.Unmarshal(text, &value); err != nil {
+			return fmt.Errorf("%q among the %s is damaged: %w", key, p, err)
 		}
-		for _, user := range users {
-			err = errors.Join(err, directory.SetAffiliated(ctx, group, user, true))
+		if err := use(key, value); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
-// forgetState removes a state file that has been taken up. After a crash it would
-// bring back calls that have ended.
-func (s *server) forgetState() {
-	if s.state == "" {
-		return
-	}
-	if err := os.Remove(s.state); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		s.log.Warn("the state file stays", "error", err)
-	}
+func encoded[V bool | flows.Address | binding | []alias.Holder](value V) []byte {
+	text, _ := json.Marshal(value) // None of these can fail.
+	return text
 }
