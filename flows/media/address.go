@@ -51,10 +51,11 @@ func (o output) addressless(p *part) output {
 	return o
 }
 
-func tellsOfAddress(attribute string) bool {
-	switch attribute {
-	case "rtcp", "candidate", "remote-candidates", "end-of-candidates", "ice-ufrag", "ice-pwd", "ice-options", "ice-lite", "altc":
-		return true
-	}
-	return false
+func tellsOfAddress(name string) bool {
+	return name == "rtcp" || name == "altc" || isICE(name)
+}
+
+// isICE reports whether an attribute is one of RFC 8839.
+func isICE(name string) bool {
+	return strings.HasPrefix(name, "ice-") || name == "candidate" || name == "remote-candidates" || name == "end-of-candidates"
 }

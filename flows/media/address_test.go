@@ -89,3 +89,13 @@ func TestAnOfferIsNarrowedToTheFormatOfItsAnswer(t *testing.T) {
 	}
 	assert.Equal(t, offer, media.WithoutDirection(offer+"a=inactive\r\n"))
 }
+
+func TestICEIsPassedOnNeitherWay(t *testing.T) {
+	withICE := addressedOffer + "a=candidate:1 1 UDP 1 192.0.2.8 4002 typ host\r\n"
+	onward, err := media.Capabilities{}.Narrow(withICE)
+	require.NoError(t, err)
+	answer, err := media.Capabilities{}.Answer(withICE, media.AnswerOptions{Within: withICE})
+	require.NoError(t, err)
+	assert.NotRegexp(t, "ice-|candidate", onward+answer)
+	assert.Contains(t, onward, "a=rtcp:4011")
+}

@@ -99,7 +99,7 @@ func (c *Capabilities) passesOn(line string, kept []format) bool {
 	case "group": // may name a stream that is dropped
 		return false
 	}
-	return !c.Address.IsValid() || !tellsOfAddress(name)
+	return !isICE(name) && (!c.Address.IsValid() || !tellsOfAddress(name)) // No answer takes ICE up.
 }
 
 func (c *Capabilities) narrowSpeech(o output, s *section, formats []format) output {

@@ -31,6 +31,9 @@ func signalOf(m *Message, limits Limits) (*signal, error) {
 	}
 	if w.sdp = b.SDP; b.Lists != nil {
 		w.list, w.entries = b.Lists.Invitees(), len(b.Lists.URIs())
+		for i, uri := range w.list {
+			w.list[i] = partyIn(uri)
+		}
 	}
 	if b.Presence != nil {
 		w.presence = presenceIn(b.Presence)
@@ -73,7 +76,7 @@ func (c *content) readInfo(d *mcpttinfo.Document) error {
 	}
 	c.params = params{
 		session:    session(strings.ToLower(string(d.SessionType))),
-		requestURI: d.RequestURI(), callingUser: d.CallingUserID, calledParty: d.CalledPartyID, callingGroup: d.CallingGroupID,
+		requestURI: partyIn(d.RequestURI()), callingUser: d.CallingUserID, calledParty: d.CalledPartyID, callingGroup: d.CallingGroupID,
 		alias: d.FunctionalAlias, calledAlias: d.CalledFunctionalAlias, originatedBy: d.OriginatedBy, clientID: d.ClientID,
 		organization: d.Organisation, criteria: d.ParticipantCriteria, preconfiguredGroup: d.PreconfiguredGroupID,
 		releaseReason: string(d.ReleaseReason), requestType: string(d.RequestType), bindAlias: d.BindingAlias,

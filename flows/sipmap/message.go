@@ -162,7 +162,7 @@ func (m *Message) Validate() error {
 		if !isToken(h.Name) {
 			return fmt.Errorf("header name %q is not a token", h.Name)
 		}
-		if hasControl(h.Value) {
+		if hasControl(h.Value) && hasControl(withoutQuotedPairs(h.Value)) {
 			return fmt.Errorf("header %s holds a control character", h.Name)
 		}
 	}

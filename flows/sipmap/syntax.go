@@ -1,6 +1,7 @@
 package sipmap
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -92,6 +93,27 @@ func hostOf(uri string) string {
 	return rest
 }
 
+// partyIn is a SIP URI without the parameters that say how a party is reached or calls,
+// and not who it is. A telephone number keeps user=phone (RFC 3261 19.1.4).
+func partyIn(uri string) string {
+	host := strings.IndexByte(uri, '@') + 1
+	first := strings.IndexByte(uri[host:], ';')
+	if first < 0 || hostOf(uri) == "" {
+		return uri
+	}
+	_, user, _ := strings.Cut(uri[:host], ":")
+	isNumber := user != "" && strings.IndexByte("+0123456789", user[0]) >= 0
+	party := uri[:host+first]
+	for each := range strings.SplitSeq(uri[host+first+1:], ";") {
+		switch name, _, _ := strings.Cut(strings.ToLower(each), "="); {
+		case slices.Contains([]string{"transport", "maddr", "ttl", "lr", "ob", "cpc", "oli"}, name):
+		case name != "user" || isNumber && strings.EqualFold(each, "user=phone"):
+			party += ";" + each
+		}
+	}
+	return party
+}
+
 // quote makes a quoted string. No such string can hold a line end, so control
 // characters become spaces.
 func quote(text string) string {
@@ -135,6 +157,20 @@ func hasControl(text string) bool {
 		}
 	}
 	return false
+}
+
+// withoutQuotedPairs drops what a backslash escapes in a quoted string, which may be
+// any byte but a line end.
+func withoutQuotedPairs(text string) string {
+	kept, quoted := make([]byte, 0, len(text)), false
+	for i := 0; i < len(text); i++ {
+		if quoted && text[i] == '\\' && i+1 < len(text) && text[i+1] != '\r' && text[i+1] != '\n' {
+			i++
+			continue
+		}
+		quoted, kept = quoted != (text[i] == '"'), append(kept, text[i])
+	}
+	return string(kept)
 }
 
 // isPlain reports whether c is a letter, a digit or one of marks.

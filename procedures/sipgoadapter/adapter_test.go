@@ -1,125 +1,22 @@
 package sipgoadapter_test
 
 import (
-	"bytes"
 	"crypto/tls"
 	"fmt"
 	"io"
-	"log/slog"
-	"net"
 	"net/netip"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/emiago/sipgo/sip"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/procedures"
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
-
-const alice, bob flows.UserID = "sip:alice@example.org", "sip:bob@example.org"
-
-func TestMain(m *testing.M) {
-	sip.SetTimers(100*time.Millisecond, 400*time.Millisecond, 500*time.Millisecond) // A transaction lasts 6.4 s.
-	goleak.VerifyTestMain(m)
-}
-
-// A host believes the From of whatever comes from 127.0.0.1, and knows where Bob is.
-type host struct {
-	t       *testing.T
-	config  sipgoadapter.Config
-	server  *procedures.Server
-	adapter *sipgoadapter.Adapter
-	bob     *sipgoadapter.Location
-	logFile string
-}
-
-func (*host) Admit(m *sipmap.Message, source sipgoadapter.Hop) (verdict sipgoadapter.Admission) {
-	if source.Address.Addr() == netip.MustParseAddr("127.0.0.1") {
-		verdict.Sender = flows.Client(flows.UserID(sipmap.URIOf(m.Get("From"))))
-	}
-	return verdict
-}
-
-func (h *host) Locate(p flows.Party) (sipgoadapter.Location, bool) {
-	if h.bob == nil || p.User() != bob {
-		return sipgoadapter.Location{}, false
-	}
-	return *h.bob, true
-}
-
-func listen(t *testing.T) net.Listener {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	t.Cleanup(func() { _ = listener.Close() })
-	return listener
-}
-
-func newHost(t *testing.T) *host {
-	t.Parallel()
-	secure, log := selfSigned(), must(os.Create(filepath.Join(t.TempDir(), "log")))
-	h := &host{t: t, logFile: log.Name(), server: must(procedures.NewServer(procedures.ServerConfig{
-		MaxCalls: 1, Settings: procedures.Settings{Timers: procedures.Timers{Confirm: patience}},
-	}))}
-	h.config = sipgoadapter.Config{
-		Machine: h.server, SIP: sipmap.Config{Party: h.server.Party()}, Gate: h, Locator: h, DialTLS: secure,
-		UDP: must(net.ListenPacket("udp", "127.0.0.1:0")), TCP: listen(t), TLS: tls.NewListener(listen(t), secure),
-		Logger: slog.New(slog.NewTextHandler(log, &slog.HandlerOptions{Level: slog.LevelDebug})),
-	}
-	h.adapter = must(sipgoadapter.New(h.config))
-	t.Cleanup(func() {
-		assert.NoError(t, h.adapter.Close())
-		assert.NoError(t, log.Close())
-	})
-	return h
-}
-
-func (h *host) dial(transport sipgoadapter.Transport) *peer {
-	switch transport {
-	case sipgoadapter.UDP:
-		return newPeer(h.t, must(net.Dial("udp", h.config.UDP.LocalAddr().String())))
-	case sipgoadapter.TLS:
-		return newPeer(h.t, must(tls.Dial("tcp", h.config.TLS.Addr().String(), h.config.DialTLS)))
-	}
-	return newPeer(h.t, must(net.Dial("tcp", h.config.TCP.Addr().String())))
-}
-
-func (h *host) place(transport sipgoadapter.Transport, address netip.AddrPort, contact string) {
-	h.adapter.Inspect(func() {
-		h.bob = &sipgoadapter.Location{Hop: sipgoadapter.Hop{Transport: transport, Address: address}, Contact: contact}
-	})
-}
-
-// connectBob has Bob reachable on a connection that he opened.
-func (h *host) connectBob(transport sipgoadapter.Transport) *peer {
-	p := h.dial(transport)
-	p.send(following(p.invite(bob), sipmap.MethodOptions, 1))
-	p.expect("200")
-	h.place(transport, p.address(), "")
-	return p
-}
-
-// establish has Alice call Bob, and returns her 200 unacknowledged.
-func establish(caller, callee *peer) *sipmap.Message {
-	caller.send(caller.invite(alice))
-	callee.respond(callee.expect("INVITE"), flows.StatusOK)
-	callee.expect("ACK", "INVITE")
-	return caller.expect("200")
-}
-
-func (h *host) awaitNoLegs() {
-	require.Eventually(h.t, func() (none bool) {
-		h.adapter.Inspect(func() { none = h.server.Stats().Legs == 0 })
-		return none && !bytes.Contains(must(h.adapter.Snapshot()), []byte("call_id"))
-	}, patience, 5*time.Millisecond)
-}
 
 func TestACallOnEachTransport(t *testing.T) {
 	for _, transport := range []sipgoadapter.Transport{sipgoadapter.UDP, sipgoadapter.TCP, sipgoadapter.TLS} {
@@ -236,11 +133,7 @@ func TestASilentPeerIsGivenUp(t *testing.T) {
 
 func TestAnotherHostCannotEndACall(t *testing.T) {
 	h := newHost(t)
-	conn, err := (&net.Dialer{LocalAddr: &net.TCPAddr{IP: net.IPv4(127, 0, 0, 2)}}).Dial("tcp", h.config.TCP.Addr().String())
-	if err != nil {
-		t.Skip("loopback has no second address:", err)
-	}
-	stranger := newPeer(t, conn)
+	stranger := h.dialFrom(secondHost)
 	ok := establish(h.dial(sipgoadapter.TCP), h.connectBob(sipgoadapter.TCP))
 	for want, m := range map[string]*sipmap.Message{
 		"403 Forbidden (BYE)": following(ok, sipmap.MethodBye, 2), "481": following(ok, sipmap.MethodCancel, 1), "403": stranger.invite(alice),

@@ -25,7 +25,8 @@ type Limits struct {
 	// byte of a message to its last. Others have 32 s at least. Default 10 s.
 	MessageTime time.Duration
 	// Queue is the number of bytes that may wait for one peer. Past it only emergencies
-	// and messages within dialogs are taken, up to as much again. Default 64 MiB.
+	// and messages within dialogs are taken, up to as much again. A stranger's connection
+	// is not read while anything waits for it. Default 64 MiB.
 	Queue int
 	// StrangerRate is the number of requests a second that the strangers of one host
 	// have answered, after a burst of five seconds' worth. Those that claim an emergency
@@ -40,8 +41,6 @@ const (
 	// which they all share.
 	smallBody       = 32 << 10
 	strangersBodies = 32 << 20
-	// strangersQueue is Limits.Queue for a stranger's connection.
-	strangersQueue = 64 << 10
 	// strangersGrace is how many messages a connection may take to authenticate before
 	// its host's rate applies.
 	strangersGrace = 8

@@ -7,12 +7,14 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
 	"fmt"
 	"io"
 	"math/big"
 	"net"
 	"net/netip"
 	"net/textproto"
+	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -102,6 +104,49 @@ func (p *peer) invite(from flows.UserID) *sipmap.Message {
 	m.Set("Contact", fmt.Sprintf("<sip:%v>", p.address()))
 	m.Set("Via", "SIP/2.0/UDP phone.example;rport;branch=z9hG4bK"+rand.Text())
 	return m
+}
+
+// request is one outside any dialog. Its headers, as "Name: value", replace the usual ones.
+func (p *peer) request(method sipmap.Method, from flows.UserID, headers ...string) *sipmap.Message {
+	m := following(p.invite(from), method, 1)
+	m.Set("From", "<"+string(from)+">;tag=1")
+	return with(m, headers...)
+}
+
+func with(m *sipmap.Message, headers ...string) *sipmap.Message {
+	for _, line := range headers {
+		name, value, _ := strings.Cut(line, ": ")
+		m.Set(name, value)
+	}
+	return m
+}
+
+// register gives a Contact behind a NAT, which nobody can dial.
+func (p *peer) register(user flows.UserID, headers ...string) *peer {
+	p.send(with(p.request(register, user, "Contact: <sip:handset@10.0.0.1:5060>"), headers...))
+	p.expect("200 OK (REGISTER)", "200 OK (INVITE)")
+	return p
+}
+
+// sync shows that nothing but the given repeats has come, by a request that is answered at once.
+func (p *peer) sync(repeats ...string) {
+	p.t.Helper()
+	p.send(p.request(sipmap.MethodOptions, "sip:nobody@example.org", "Stranger: yes"))
+	p.expect("403 Forbidden (OPTIONS)", repeats...)
+}
+
+// reset drops the connection, and frees its port at once.
+func (p *peer) reset() {
+	require.NoError(p.t, errors.Join(p.conn.(*net.TCPConn).SetLinger(0), p.conn.Close()))
+}
+
+func (p *peer) write(text string) { must(io.WriteString(p.conn, text)) }
+
+func (p *peer) expectClosed() {
+	p.t.Helper()
+	require.NoError(p.t, p.conn.SetReadDeadline(time.Now().Add(patience)))
+	_, err := io.Copy(io.Discard, p.in)
+	require.NotErrorIs(p.t, err, os.ErrDeadlineExceeded)
 }
 
 func copied(from *sipmap.Message, to sipmap.Message) *sipmap.Message {

@@ -49,9 +49,6 @@ func (qs *queues) close() (first bool) {
 // there was room. A stream that has none for an essential job is closed.
 func (n *network) enqueue(to link, j job) bool {
 	room, qs := n.config.Limits.Queue, &n.queues
-	if to.stream != nil && !to.stream.known.Load() {
-		room = strangersQueue
-	}
 	to.viaPort, j.size = 0, j.size+jobOverhead
 	qs.mu.Lock()
 	defer qs.mu.Unlock()
@@ -88,10 +85,21 @@ func (qs *queues) drain(to link, q *queue) {
 	forget(&qs.waiting, to)
 }
 
+// flush waits until what is queued for a stream has been written, or has failed.
+func (n *network) flush(s *stream) {
+	done := make(chan struct{})
+	if n.enqueue(s.link(), job{essential: true, run: func() { close(done) }}) {
+		select {
+		case <-done:
+		case <-n.ctx.Done():
+		}
+	}
+}
+
 // closeWhenSent closes a stream whose peer has stopped writing, and may still read.
 func (n *network) closeWhenSent(s *stream) {
 	s.closed.Store(true)
-	if !n.enqueue(link{Hop: s.Hop, stream: s}, job{essential: true, run: s.close}) {
+	if !n.enqueue(s.link(), job{essential: true, run: s.close}) {
 		s.close()
 	}
 }

@@ -93,7 +93,7 @@ func (n *network) connect(m *sipmap.Message, heard link) (link, error) {
 // came from there, which may be anyone's behind the same NAT.
 func (n *network) dial(hop Hop, patience time.Duration) (link, error) {
 	if _, s := n.pool.find(hop); s != nil {
-		return link{Hop: hop, stream: s}, nil
+		return s.link(), nil
 	}
 	ctx, cancel := context.WithTimeout(n.ctx, patience)
 	defer cancel()
@@ -114,7 +114,7 @@ func (n *network) dial(hop Hop, patience time.Duration) (link, error) {
 	s := &stream{conn: conn, Hop: hop, dialled: true}
 	s.known.Store(true)
 	n.adopt(s)
-	return link{Hop: hop, stream: s}, nil
+	return s.link(), nil
 }
 
 func (n *network) isUDPOnly(address netip.AddrPort) bool {

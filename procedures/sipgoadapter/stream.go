@@ -29,6 +29,8 @@ type stream struct {
 
 func (s *stream) isOpen() bool { return s != nil && !s.closed.Load() }
 
+func (s *stream) link() link { return link{Hop: s.Hop, stream: s} }
+
 // close drops the connection at once. TLS would wait for a peer that does not read.
 func (s *stream) close() {
 	s.closed.Store(true)
@@ -72,12 +74,20 @@ func (n *network) readStream(s *stream) {
 		if err != nil {
 			return
 		}
-		if count > strangersGrace && !s.known.Load() && !n.strangers.allows(s.Address) {
-			n.turnedAway.Add(1)
-			select {
-			case <-time.After(time.Second):
-			case <-n.ctx.Done():
-			}
+		if !s.known.Load() {
+			n.pace(s, count)
+		}
+	}
+}
+
+// pace holds a stranger to the rate at which it reads, and to that of its host.
+func (n *network) pace(s *stream, count int) {
+	n.flush(s)
+	if count > strangersGrace && !n.strangers.allows(s.Address) {
+		n.turnedAway.Add(1)
+		select {
+		case <-time.After(time.Second):
+		case <-n.ctx.Done():
 		}
 	}
 }
@@ -105,7 +115,7 @@ func (n *network) readNext(s *stream, in *bufio.Reader) error {
 		}
 	}
 	const pong = "\r\n"
-	n.enqueue(link{Hop: s.Hop, stream: s}, job{size: len(pong), essential: true, run: func() { _ = s.write([]byte(pong)) }})
+	n.enqueue(s.link(), job{size: len(pong), essential: true, run: func() { _ = s.write([]byte(pong)) }})
 	return nil
 }
 
@@ -138,7 +148,7 @@ func (n *network) readMessage(s *stream, in *bufio.Reader) error {
 			return err
 		}
 	}
-	n.deliver(f, link{Hop: s.Hop, stream: s})
+	n.deliver(f, s.link())
 	if f.message == nil || f.refusal != 0 { // A proxy's other users need the connection.
 		_, err = in.Discard(length)
 	}

@@ -63,7 +63,7 @@ var (
 	lf   = []byte("\n")
 	crlf = []byte("\r\n")
 	// startLine captures a method and a Request-URI, or a status and a phrase.
-	startLine = regexp.MustCompile(`(?i)^(?:([\w.!%*+'~-]+)[ \t]+(\S+)[ \t]+SIP/2\.0|SIP/2\.0[ \t]+(\d{3})(?:[ \t]+(.*))?)$`)
+	startLine = regexp.MustCompile(`(?i)^(?:([\w.!%*+'~\x60-]+)[ \t]+(\S+)[ \t]+SIP/2\.0|SIP/2\.0[ \t]+(\d{3})(?:[ \t]+(.*))?)$`)
 	// verbatim knows no header, so it gives each one's text as it was sent.
 	verbatim = sip.NewParser(sip.WithHeadersParsers(nil))
 )
