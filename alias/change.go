@@ -2,6 +2,7 @@ package alias
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -53,3 +54,18 @@ type Change struct {
 	// and each is reported once.
 	Expired []flows.UserID
 }
+
+// UnconfirmedError is the fault of a write that the store may yet have made, as
+// when its reply is lost. Read the holders later to find out.
+type UnconfirmedError struct {
+	// Change is what the write would have brought about. It has no Holders.
+	Change Change
+	Err    error
+}
+
+func (e *UnconfirmedError) Error() string {
+	return fmt.Sprintf("alias: writing the holders of %q: %v", e.Change.Alias, e.Err)
+}
+
+// Unwrap returns the store's error.
+func (e *UnconfirmedError) Unwrap() error { return e.Err }

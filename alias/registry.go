@@ -28,6 +28,7 @@ type Config struct {
 //
 // A refusal is an outcome, reported in the [Change]. The error of an operation
 // that returns a Change is for a fault of the store or of the definitions.
+// After an [UnconfirmedError], the change may have been made all the same.
 type Registry struct {
 	definitions Definitions
 	store       Store
@@ -106,10 +107,27 @@ func (r *Registry) Expire(ctx context.Context, now time.Time, alias flows.Alias)
 }
 
 // LogOff de-activates every alias of the user, and returns the changes sorted by
-// alias. A fault on one alias does not stop the others: the changes that were
-// made are returned with the error, and LogOff can be called again.
+// alias. A fault on one alias does not stop the others, unless it is a time-out:
+// the changes that were made are returned with the error, and LogOff can be
+// called again.
 func (r *Registry) LogOff(ctx context.Context, now time.Time, user flows.UserID) ([]Change, error) {
-	user = user.Canonical()
+	return r.logOff(ctx, now, user.Canonical(), func(flows.Alias, Holder) bool { return false })
+}
+
+// LogOffAsOf makes up for a [Registry.LogOff] that failed at an earlier time. It
+// spares the activations that have been made or renewed since. Renewing one that
+// has no lifetime leaves no trace, and so does not count.
+func (r *Registry) LogOffAsOf(ctx context.Context, now time.Time, user flows.UserID, at time.Time) ([]Change, error) {
+	return r.logOff(ctx, now, user.Canonical(), func(alias flows.Alias, h Holder) bool {
+		if h.Activated.After(at) || h.Expires.IsZero() {
+			return h.Activated.After(at)
+		}
+		d, err := r.definition(ctx, alias)
+		return err == nil && d.Lifetime > 0 && h.Expires.After(d.expiry(at))
+	})
+}
+
+func (r *Registry) logOff(ctx context.Context, now time.Time, user flows.UserID, spares func(flows.Alias, Holder) bool) ([]Change, error) {
 	aliases, err := r.aliasesOf(ctx, user, func(Holding) bool { return true })
 	if err != nil {
 		return nil, err
@@ -118,6 +136,9 @@ func (r *Registry) LogOff(ctx context.Context, now time.Time, user flows.UserID)
 	var faults []error
 	for _, alias := range aliases {
 		change, err := r.update(ctx, now, alias, user, func(s standing) verdict {
+			if s.place >= 0 && spares(alias, s.live[s.place]) {
+				return rejected(ErrNotHeld)
+			}
 			// An activation that has expired is not held, but must go too.
 			return verdict{state: flows.AliasDeactivated, edit: decideDeactivation(user, s).edit}
 		})
@@ -125,6 +146,9 @@ func (r *Registry) LogOff(ctx context.Context, now time.Time, user flows.UserID)
 			faults = append(faults, err)
 		} else if change.Changed {
 			changes = append(changes, change)
+		}
+		if timeout := interface{ Timeout() bool }(nil); errors.As(err, &timeout) && timeout.Timeout() {
+			break
 		}
 	}
 	return changes, errors.Join(faults...)
@@ -214,10 +238,11 @@ func (r *Registry) update(ctx context.Context, now time.Time, alias flows.Alias,
 			change.Holders = record.Holders
 			return change, nil
 		}
-		if errors.Is(err, ErrConflict) {
-			err = ctx.Err()
+		if !errors.Is(err, ErrConflict) {
+			change.Holders = nil
+			return Change{}, &UnconfirmedError{change, err}
 		}
-		if err != nil {
+		if err := ctx.Err(); err != nil {
 			return Change{}, fmt.Errorf("alias: writing the holders of %q: %w", alias, err)
 		}
 	}

@@ -22,6 +22,8 @@ type AliasServer struct {
 	choose   alias.Selector
 	// beside is the call control of the same Node, whose ports serve the holders of its calls.
 	beside flows.Party
+	// storeFault is the one that the input in hand has met, if any.
+	storeFault error
 	aliasServerState
 }
 
@@ -32,12 +34,13 @@ type aliasServerState struct {
 	subscriptions map[route]*subscription
 	subscribersOf index[flows.Alias, *subscription]
 	expiries      map[flows.Alias]*expiry
+	backlog       *backlog
 }
 
 func newAliasServerState() aliasServerState {
 	return aliasServerState{
 		map[serial]*relay{}, index[flows.Alias, *relay]{},
-		map[route]*subscription{}, index[flows.Alias, *subscription]{}, map[flows.Alias]*expiry{},
+		map[route]*subscription{}, index[flows.Alias, *subscription]{}, map[flows.Alias]*expiry{}, nil,
 	}
 }
 
@@ -90,12 +93,15 @@ func (a *AliasServer) Deadline() (time.Time, bool) { return a.deadline() }
 func (a *AliasServer) reread(id flows.Alias) {
 	aliases := []flows.Alias{id}
 	if id == "" {
+		a.catchUp() // The store may be back.
 		aliases = slices.Concat(slices.Collect(maps.Keys(a.relaysOf)), slices.Collect(maps.Keys(a.subscribersOf)), slices.Collect(maps.Keys(a.expiries)))
 		slices.Sort(aliases)
 	}
 	for _, each := range slices.Compact(aliases) {
 		if holders, cause := a.holders(each); cause != causeHostFailed {
 			a.spread(each, holders)
+		} else {
+			a.oweReview(each)
 		}
 	}
 }
@@ -114,11 +120,14 @@ func (a *AliasServer) request(in *input) {
 		a.refuse(in, cause)
 		return
 	}
+	if in.urgent() || a.Priorities.claimedBy(in.message.ResourcePriority) != Normal {
+		a.ctx = alias.WithUrgency(a.ctx)
+	}
 	switch in.table {
 	case flows.TableFunctionalAliasActivationRequest, flows.TableFunctionalAliasDeactivationRequest, flows.TableFunctionalAliasTakeOverRequest:
 		a.change(in)
 	case userQuery:
-		a.answerUserQuery(in, a.registry)
+		a.answerUserQuery(in, ownHoldings{a})
 	case usageQuery:
 		a.answerUsageQuery(in)
 	case flows.TableFunctionalAliasResolutionRequest:
@@ -131,6 +140,7 @@ func (a *AliasServer) request(in *input) {
 		a.startRelay(in)
 	case flows.TableEmergencyAlertRequest, flows.TableEmergencyAlertCancelRequest,
 		flows.TableInProgressEmergencyGroupStateCancelRequest, flows.TableInProgressImminentPerilGroupStateCancelRequest:
+		a.ctx = alias.WithUrgency(a.ctx) // A cancel goes to those who had the alert.
 		a.announce(in)
 	default:
 		a.refuse(in, causeUnsupported)
@@ -148,14 +158,25 @@ func (a *AliasServer) notice(in *input) {
 // holders reads who holds an alias, in order of activation. An unknown alias
 // gives 403/145.
 func (a *AliasServer) holders(id flows.Alias) ([]flows.UserID, flows.Cause) {
+	holders, cause := a.storedHolders(id)
+	if cause.Refuses() {
+		return nil, cause
+	}
+	return a.noteHolders(id, holders), flows.Cause{}
+}
+
+func (a *AliasServer) storedHolders(id flows.Alias) ([]alias.Holder, flows.Cause) {
+	if a.givenUp(a.ctx) {
+		return nil, causeHostFailed
+	}
 	holders, err := a.registry.Holders(a.ctx, a.now, id)
 	switch {
 	case errors.Is(err, alias.ErrUnknown):
 		return nil, flows.WarningCalledPartyUnknown.Cause()
 	case err != nil:
-		return nil, a.hostFailed("reading the holders of "+string(id), err)
+		return nil, a.storeFailed("reading the holders of "+string(id), err)
 	}
-	return a.noteHolders(id, holders), flows.Cause{}
+	return holders, flows.Cause{}
 }
 
 // verified implements aliasVerifier. It knows only the aliases that we control.
@@ -163,7 +184,7 @@ func (a *AliasServer) verified(user flows.UserID, id flows.Alias) flows.Alias {
 	if id == "" {
 		return ""
 	}
-	held, err := a.registry.Held(a.ctx, a.now, user)
+	held, err := a.held(a.ctx, a.now, user)
 	if err != nil {
 		a.hostFailed("looking up the aliases of "+string(user), err)
 	}

@@ -27,18 +27,22 @@ func (a *AliasServer) change(in *input) {
 	}
 	var granted []alias.Change
 	for _, id := range in.Aliases {
+		if a.givenUp(a.ctx) || !a.catchUpFor(user.ID, id) {
+			in.Statuses, cause = append(in.Statuses, flows.AliasStatus{Alias: id, State: flows.AliasRejected}), causeHostFailed
+			continue
+		}
 		change, err := apply(a.ctx, a.now, alias.Request{User: user.ID, Alias: id, MayTakeOver: !user.Deny.Has(RightTakeOver)})
 		switch {
 		case err != nil:
-			change.State, cause = flows.AliasRejected, a.hostFailed("changing the holders of "+string(id), err)
+			change.State, cause = flows.AliasRejected, a.storeFailed("changing the holders of "+string(id), err)
+			a.noteUnconfirmed(err, user.ID, kind)
 		case change.Refusal != nil:
 			cause = cmp.Or(cause, forbidden(firstLine(change.Refusal)))
 		default:
 			granted = append(granted, change)
 		}
 		for _, loser := range change.Revoked {
-			a.tell(flows.Client(loser), flows.TableFunctionalAliasRevokeNotification, &elements.Set{Requester: user.ID, Alias: id})
-			a.emit(AliasChanged{id, loser, false})
+			a.notifyRevoked(id, loser, user.ID)
 		}
 		in.Statuses = append(in.Statuses, flows.AliasStatus{Alias: id, State: change.State})
 	}
@@ -46,6 +50,11 @@ func (a *AliasServer) change(in *input) {
 	for _, change := range granted {
 		a.report(change, user.ID, kind)
 	}
+}
+
+func (a *AliasServer) notifyRevoked(id flows.Alias, loser, by flows.UserID) {
+	a.tell(flows.Client(loser), flows.TableFunctionalAliasRevokeNotification, &elements.Set{Requester: by, Alias: id})
+	a.emit(AliasChanged{id, loser, false})
 }
 
 // report tells the holders, the calls and the subscribers of a change that a
@@ -64,6 +73,7 @@ func (a *AliasServer) report(change alias.Change, by flows.UserID, kind flows.Op
 }
 
 func (a *AliasServer) notifyStatus(id flows.Alias, about flows.UserID, kind flows.OperationKind, to []flows.UserID) {
+	a.backlog.forgetMove(id, about)
 	a.emit(AliasChanged{id, about, kind != flows.OperationDeactivation})
 	set := elements.Set{Requester: about, Aliases: []flows.Alias{id}, Operations: []flows.AliasOperation{{Alias: id, Kind: kind}}}
 	for _, user := range to {
@@ -88,11 +98,22 @@ func (a *AliasServer) spread(id flows.Alias, holders []flows.UserID) {
 }
 
 func (a *AliasServer) logOff(user flows.UserID) {
-	changes, err := a.registry.LogOff(a.ctx, a.now, user)
-	if err != nil {
-		a.hostFailed("logging off "+string(user), err)
-	}
 	a.closeLegsOf(user, reasonLoggedOff)
+	if a.givenUp(a.ctx) {
+		a.oweLogOff(user)
+		return
+	}
+	changes, err := a.registry.LogOff(a.ctx, a.now, user)
+	if a.reportLogOff(user, changes, err); err != nil {
+		a.oweLogOff(user)
+	}
+}
+
+func (a *AliasServer) reportLogOff(user flows.UserID, changes []alias.Change, err error) {
+	if err != nil {
+		a.storeFailed("logging off "+string(user), err)
+		a.noteUnconfirmed(err, user, flows.OperationDeactivation)
+	}
 	for _, change := range changes {
 		a.report(change, user, flows.OperationDeactivation)
 	}
@@ -114,12 +135,15 @@ func (a *AliasServer) adoptExpiry(x *expiry) {
 	a.timers.bind(&x.Timer, x, x.Serial, 0)
 }
 
-// noteHolders keeps the alias's expiry timer in step, and returns the holders' IDs.
+// noteHolders keeps the alias's expiry timer in step, and returns the IDs of the holders who have not left.
 func (a *AliasServer) noteHolders(id flows.Alias, holders []alias.Holder) []flows.UserID {
-	users := make([]flows.UserID, len(holders))
+	users := make([]flows.UserID, 0, len(holders))
 	var first time.Time
-	for i, h := range holders {
-		if users[i] = h.User; !h.Expires.IsZero() && (first.IsZero() || h.Expires.Before(first)) {
+	for _, h := range holders {
+		if a.backlog == nil || !a.hasLeft(h) {
+			users = append(users, h.User)
+		}
+		if !h.Expires.IsZero() && (first.IsZero() || h.Expires.Before(first)) {
 			first = h.Expires
 		}
 	}
@@ -139,14 +163,27 @@ func (a *AliasServer) noteHolders(id flows.Alias, holders []alias.Holder) []flow
 	return users
 }
 
+// expire leaves the alias to the backlog if there is one, since the store is then in doubt.
 func (x *expiry) expire(*timer) {
 	a := x.a
-	change, err := a.registry.Expire(a.ctx, a.now, x.Alias)
-	if err != nil {
-		a.hostFailed("expiring the holders of "+string(x.Alias), err)
-		a.start(&x.Timer, a.Timers.Response)
-		return
+	if a.backlog == nil {
+		if change, ok := a.expireHolders(x.Alias); ok {
+			a.report(change, "", flows.OperationDeactivation)
+			return
+		}
 	}
-	change.Alias = x.Alias
-	a.report(change, "", flows.OperationDeactivation)
+	delete(a.expiries, x.Alias)
+	a.oweReview(x.Alias)
+}
+
+func (a *AliasServer) expireHolders(id flows.Alias) (_ alias.Change, ok bool) {
+	if a.givenUp(a.ctx) {
+		return alias.Change{}, false
+	}
+	change, err := a.registry.Expire(a.ctx, a.now, id)
+	if err != nil {
+		a.storeFailed("expiring the holders of "+string(id), err)
+		a.noteUnconfirmed(err, "", flows.OperationDeactivation)
+	}
+	return change, err == nil
 }

@@ -12,6 +12,7 @@ type savedAliasServer struct {
 	Bridges       []*bridge       `json:"bridges,omitempty"`
 	Subscriptions []*subscription `json:"subscriptions,omitempty"`
 	Expiries      []*expiry       `json:"expiries,omitempty"`
+	Backlog       *backlog        `json:"backlog,omitempty"`
 }
 
 // Snapshot saves the alias server's state. The holders are the store's to keep.
@@ -21,7 +22,7 @@ func (a *AliasServer) Snapshot() ([]byte, error) {
 }
 
 func (a *AliasServer) saveAll() savedAliasServer {
-	return savedAliasServer{a.save(), inOrder(a.relays), inOrder(a.bridges), inOrder(a.subscriptions), inOrder(a.expiries)}
+	return savedAliasServer{a.save(), inOrder(a.relays), inOrder(a.bridges), inOrder(a.subscriptions), inOrder(a.expiries), a.backlog}
 }
 
 // Restore replaces the alias server's state with a snapshot of one with the same
@@ -38,6 +39,9 @@ func (a *AliasServer) restore(saved *savedAliasServer) error {
 	if slices.ContainsFunc(saved.Relays, func(r *relay) bool { return r == nil || !r.wellFormed() }) {
 		return damaged(errors.New("a relayed call lacks a participant"))
 	}
+	if b := saved.Backlog; b != nil && (b.LogOffs == nil || b.Reviews == nil) {
+		return damaged(errors.New("the backlog lacks a list"))
+	}
 	before := *a
 	a.engineState, a.aliasServerState, a.bridges = newEngineState(), newAliasServerState(), map[serial]*bridge{}
 	var all owners
@@ -45,6 +49,9 @@ func (a *AliasServer) restore(saved *savedAliasServer) error {
 	adoptAll(&all, saved.Bridges, a.adoptBridge)
 	adoptAll(&all, saved.Subscriptions, a.adoptSubscription)
 	adoptAll(&all, saved.Expiries, a.adoptExpiry)
+	if saved.Backlog != nil {
+		a.adoptBacklog(saved.Backlog)
+	}
 	if err := a.link(&saved.savedEngine, &all); err != nil {
 		*a = before
 		return damaged(err)

@@ -27,8 +27,9 @@ func NewNode(config NodeConfig) (*Node, error) {
 	if err != nil {
 		return nil, fmt.Errorf("node configuration: %w", err)
 	}
+	holdings := &ownHoldings{}
 	if config.Holdings == nil {
-		config.Holdings = registry
+		config.Holdings = holdings
 	}
 	if n.server, err = NewServer(config.ServerConfig); err != nil {
 		return nil, err
@@ -42,6 +43,7 @@ func NewNode(config NodeConfig) (*Node, error) {
 		return nil, err
 	}
 	n.aliases.answerMode, n.aliases.ports, n.aliases.maxFloorPriority = n.server.answerMode, n.server.ports, n.server.maxFloorPriority
+	holdings.a = n.aliases
 	n.aliases.beside, n.server.beside = n.server.self, n.aliases.self
 	return n, nil
 }
@@ -68,6 +70,7 @@ func (n *Node) Party() flows.Party { return n.server.self }
 
 // Handle implements Machine.
 func (n *Node) Handle(ctx context.Context, now time.Time, m flows.Message) Output {
+	n.aliases.storeFault = nil
 	if m.To.Role == flows.RoleAliasServer {
 		return n.settle(ctx, now, n.aliases.Handle(ctx, now, m))
 	}
@@ -76,6 +79,7 @@ func (n *Node) Handle(ctx context.Context, now time.Time, m flows.Message) Outpu
 
 // Do implements Machine. It takes the commands of both roles.
 func (n *Node) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
+	n.aliases.storeFault = nil
 	first, err := n.server.Do(ctx, now, command)
 	second, other := n.aliases.Do(ctx, now, command)
 	if errors.Is(err, ErrWrongMachine) {
@@ -86,6 +90,7 @@ func (n *Node) Do(ctx context.Context, now time.Time, command Command) (Output, 
 
 // Advance implements Machine.
 func (n *Node) Advance(ctx context.Context, now time.Time) Output {
+	n.aliases.storeFault = nil
 	out := n.settle(ctx, now, n.aliases.Advance(ctx, now))
 	return out.with(n.settle(ctx, now, n.server.Advance(ctx, now)))
 }

@@ -64,28 +64,42 @@ func (s *Server) logOff(user flows.UserID) {
 		}
 	}
 	s.closeLegsOf(user, reasonLoggedOff)
-	s.leaveGroupsBut(user, orderedSet[flows.GroupID]{})
+	s.leaveAllGroups(user)
 	delete(s.peerGroups, user)
 	delete(s.served, user)
 }
 
 // leaveGroupsBut ends every affiliation that the user may have, but for those to keep.
 func (s *Server) leaveGroupsBut(user flows.UserID, keep orderedSet[flows.GroupID]) {
-	affiliated, _ := s.affiliatedGroups(user) // The host has been told.
+	s.leaveGroups(user, nil, keep) // The host has been told of a failure.
+}
+
+// leaveGroups is leaveGroupsBut, for a user who may be in further groups. Once
+// Affiliations has failed it is not asked again: the groups that remain are
+// returned, with the one that failed last.
+func (s *Server) leaveGroups(user flows.UserID, further []flows.GroupID, keep orderedSet[flows.GroupID]) (remaining []flows.GroupID, done bool) {
+	affiliated, cause := s.affiliatedGroups(user)
 	groups := slices.Concat(s.peerGroups.sorted(user), affiliated)
 	slices.Sort(groups)
-	for _, id := range newOrderedSet(groups).without(keep) {
+	var failed []flows.GroupID
+	for _, id := range newOrderedSet(slices.Concat(further, groups)).without(keep) {
 		if s.isLeaving(user, id) {
 			continue
 		}
-		if g, _ := s.lookUpCalled(Target{Group: id}); g.Host != "" {
+		switch g, _ := s.lookUpCalled(Target{Group: id}); {
+		case g.Host != "":
 			s.touchUser(user)
 			s.peerGroups.set(user, id, false)
 			s.affiliateAtPeer(&g, user, flows.Deaffiliate)
-		} else {
-			s.changeAffiliation(id, user, false)
+		case cause.Refuses():
+			remaining = append(remaining, id)
+		default:
+			if cause = s.changeAffiliation(id, user, false); cause.Refuses() {
+				failed = append(failed, id)
+			}
 		}
 	}
+	return append(remaining, failed...), !cause.Refuses()
 }
 
 // isLeaving reports whether the latest request that a peer has yet to answer ends an affiliation.
@@ -145,6 +159,7 @@ func (s *Server) noteAffiliation(user flows.UserID, group flows.GroupID, affilia
 
 // notePeerGroup notes that a request which may affiliate the user goes to a peer.
 func (s *Server) notePeerGroup(user flows.UserID, group flows.GroupID) {
+	s.missed.spare(user, group)
 	s.servedUser(user)
 	s.peerGroups.set(user, group, true)
 	s.statusChanged(affiliationsOf(user))
@@ -169,14 +184,19 @@ func (s *Server) affiliateAtPeer(g *calledGroup, user flows.UserID, change flows
 }
 
 // changeAffiliation records an affiliation and lets the group's calls act on it.
-// Nobody waits for it, so a failure is only reported to the host.
-func (s *Server) changeAffiliation(group flows.GroupID, user flows.UserID, wanted bool) {
-	if changed, _ := s.recordAffiliation(group, user, wanted); changed {
+// The host has been told of a failure.
+func (s *Server) changeAffiliation(group flows.GroupID, user flows.UserID, wanted bool) flows.Cause {
+	changed, cause := s.recordAffiliation(group, user, wanted)
+	if changed {
 		s.tellCalls(group, user, wanted)
 	}
+	return cause
 }
 
 func (s *Server) recordAffiliation(group flows.GroupID, user flows.UserID, wanted bool) (changed bool, _ flows.Cause) {
+	if wanted {
+		s.missed.spare(user, group)
+	}
 	affiliated, cause := s.isAffiliated(group, user)
 	if cause.Refuses() {
 		return false, cause

@@ -22,6 +22,7 @@ type savedServer struct {
 	Served              map[flows.UserID]*servedUser                   `json:"served,omitempty"`
 	StatusSubscriptions []*statusSubscription                          `json:"status_subscriptions,omitempty"`
 	PeerSubscriptions   []*peerSubscription                            `json:"peer_subscriptions,omitempty"`
+	MissedLogOffs       *missedLogOffs                                 `json:"missed_log_offs,omitempty"`
 }
 
 // Snapshot saves the server's state as versioned JSON that every later release
@@ -35,7 +36,7 @@ func (s *Server) saveAll() savedServer {
 		savedEngine: s.save(), Group: inOrder(s.groupCalls), Bridges: inOrder(s.bridges),
 		States: inOrder(s.states), Subscriptions: inOrder(s.subscriptions), Transactions: inOrder(s.transactions),
 		Bindings: s.bindings, PeerGroups: s.peerGroups, Served: s.served,
-		StatusSubscriptions: inOrder(s.statusSubscriptions), PeerSubscriptions: inOrder(s.atPeers),
+		StatusSubscriptions: inOrder(s.statusSubscriptions), PeerSubscriptions: inOrder(s.atPeers), MissedLogOffs: s.missed,
 	}
 	for _, call := range inOrder(s.calls) {
 		if c, ok := call.(*privateCall); ok {
@@ -63,6 +64,9 @@ func (s *Server) restore(saved *savedServer) error {
 	if slices.Contains(slices.Collect(maps.Values(saved.Served)), nil) {
 		return damaged(errors.New("a served user is missing"))
 	}
+	if m := saved.MissedLogOffs; m != nil && len(m.Users) == 0 {
+		return damaged(errors.New("a missed log-off has no user"))
+	}
 	before := *s
 	s.engineState, s.serverState, s.bridges = newEngineState(), newServerState(), map[serial]*bridge{}
 	s.ledger.given = before.ledger.given
@@ -78,6 +82,9 @@ func (s *Server) restore(saved *savedServer) error {
 	adoptAll(&all, saved.Transactions, s.adoptTransaction)
 	adoptAll(&all, saved.StatusSubscriptions, s.adoptStatusSubscription)
 	adoptAll(&all, saved.PeerSubscriptions, s.adoptPeerSubscription)
+	if saved.MissedLogOffs != nil {
+		s.adoptMissedLogOffs(saved.MissedLogOffs)
+	}
 	if err := cmp.Or(s.link(&saved.savedEngine, &all), s.restoreFloors()); err != nil {
 		*s = before
 		return damaged(err)

@@ -18,6 +18,7 @@ type serverState struct {
 	statusTable
 	// unscheduled were restored with no time for their renewal. The next input brings it on.
 	unscheduled []*aliasSubscription
+	missed      *missedLogOffs
 	ledger      ledger
 }
 

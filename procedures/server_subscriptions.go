@@ -20,8 +20,10 @@ type aliasSubscription struct {
 	// Verifies says that the server verifies presented aliases by it.
 	Verifies bool `json:"vouching,omitempty"`
 	// Stale says that the latest renewal failed, so that Holders are in doubt.
-	Stale   bool  `json:"stale,omitempty"`
-	Refresh timer `json:"refresh,omitzero"`
+	Stale bool `json:"stale,omitempty"`
+	// Expecting says that the renewal has been brought forward, in case a notification that is due does not come.
+	Expecting bool  `json:"expecting,omitempty"`
+	Refresh   timer `json:"refresh,omitzero"`
 
 	s *Server
 }
@@ -52,7 +54,8 @@ func (sub *aliasSubscription) subscribe() {
 		sub.answered(nil, nil, cause)
 		return
 	}
-	r, _ := s.ask(sub, controller, &flows.SubscribeFunctionalAliasRequest{Alias: sub.Alias, Subscription: flows.SubscribeContinuously}, s.Timers.Response)
+	r, m := s.ask(sub, controller, &flows.SubscribeFunctionalAliasRequest{Alias: sub.Alias, Subscription: flows.SubscribeContinuously}, s.Timers.Response)
+	m.ResourcePriority = s.queryPriority(sub)
 	sub.route, sub.Sequence = r.route, 0
 }
 
@@ -88,6 +91,7 @@ func (sub *aliasSubscription) answered(_ *request, _ *input, cause flows.Cause) 
 // expire renews the subscription by replacing it, which works whether or not
 // alias control still has the old one.
 func (sub *aliasSubscription) expire(*timer) {
+	sub.Expecting = false
 	sub.unsubscribe()
 	sub.subscribe()
 }
@@ -114,6 +118,10 @@ func (s *Server) takeHolders(in *input) {
 	s.send(in.route, in.class.response, &in.Set)
 	if sequence := in.message.Sequence; sequence != 0 && sequence <= sub.Sequence {
 		return
+	}
+	if sub.Expecting {
+		sub.Expecting = false
+		s.start(&sub.Refresh, s.Timers.Refresh)
 	}
 	sub.Heard, sub.Stale, sub.Sequence = true, false, in.message.Sequence
 	sub.setHolders(newOrderedSet(validUsers(in.Users)))
@@ -157,9 +165,12 @@ func (s *Server) unfollow(c *groupCall) {
 	}
 }
 
-// noteStatus notes a change of alias that went through this server, where the
-// server has no Holdings to ask.
+// noteStatus takes a change of alias that went through this server. It is kept
+// where the server has no Holdings to ask.
 func (s *Server) noteStatus(user flows.UserID, status flows.AliasStatus) {
+	if held := s.lastNotified(status.Alias).has(user); status.State == flows.AliasActivated && !held || status.State == flows.AliasDeactivated && held {
+		s.expectNotification(status.Alias)
+	}
 	switch {
 	case s.config.Holdings != nil:
 	case status.State == flows.AliasActivated:
