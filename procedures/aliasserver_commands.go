@@ -6,7 +6,7 @@ import (
 )
 
 // Do implements Machine. A fault of the store is reported as HostFailed, and
-// the command can be repeated.
+// the command is carried out once the store is back.
 func (a *AliasServer) Do(ctx context.Context, now time.Time, command Command) (Output, error) {
 	a.begin(ctx, now)
 	var err error

@@ -112,6 +112,7 @@ func (s *Server) do(command Command) error {
 		}
 		call.rematch()
 	case HoldersChanged:
+		s.expectNotification(c.Alias.Canonical())
 		s.reviewHolders(c.Alias.Canonical())
 	case LoggedOn:
 		return s.logOn(c.User.Canonical(), c.ClientID, c.Groups)
@@ -139,6 +140,7 @@ func (s *Server) talk(id flows.CallID, user flows.UserID, talking bool) error {
 func (s *Server) admits(p flows.Party) bool { return p.Role == flows.RoleClient || s.isPeer(p) }
 
 func (s *Server) request(in *input) {
+	s.noteUrgency(in)
 	if in.details.Addressee != "" {
 		s.terminate(in)
 		return

@@ -22,6 +22,7 @@ func (c *groupCall) raise(p *participant, to Urgency, r *callRequest) {
 		return
 	}
 	c.setUrgency(to)
+	c.hastenSubscriptions()
 	c.describeFloor()
 	if c.Target.Alias == "" || slices.ContainsFunc(c.Participants, func(each *participant) bool { return each.ViaAlias }) {
 		c.noteHeard()

@@ -145,7 +145,8 @@ func (s *Server) askForHolders(owner requestOwner, controller flows.Party, a flo
 	if s.Profile == flows.Release18 {
 		f = &flows.SubscribeFunctionalAliasRequest{Alias: a, Subscription: flows.SubscribeOnce}
 	}
-	r, _ := s.ask(owner, controller, f, s.Timers.Response)
+	r, m := s.ask(owner, controller, f, s.Timers.Response)
+	m.ResourcePriority = s.queryPriority(owner)
 	if r.About.Alias = a; s.Profile == flows.Release18 {
 		r.Expect = flows.TableNotifyFunctionalAliasRequest
 	}
