@@ -30,6 +30,8 @@ func newCallHeader(e *engine, kind CallKind, target Target, u Urgency) callHeade
 
 func (h *callHeader) id() serial { return h.Serial }
 
+func (h *callHeader) identify() (flows.CallID, CallKind) { return h.ID, h.Kind }
+
 func (h *callHeader) describe(caller flows.UserID, participants []flows.UserID, talker flows.UserID) CallInfo {
 	return CallInfo{
 		ID: h.ID, Session: h.ID, Kind: h.Kind, Caller: caller, Target: h.Target, Urgency: h.Urgency,

@@ -102,21 +102,6 @@ func (r *callRequest) opening(t flows.Table, u Urgency, set *elements.Set) flows
 	return elements.Build(t, flows.Extended, set)
 }
 
-// groupKind is the kind of call that a request asks for.
-func groupKind(in *input) CallKind {
-	switch {
-	case in.class.family == adHocCall:
-		return AdHocCall
-	case in.class.family == groupBroadcastCall:
-		return GroupBroadcastCall
-	case in.table == flows.TableGroupJoinRequest:
-		return ChatCall
-	case in.Temporary:
-		return TemporaryCall
-	}
-	return GroupCall
-}
-
 // warning is 149 if the request was granted only in part, and otherwise zero.
 func (r *callRequest) warning() flows.Warning {
 	if r.AlertRefused || r.AlertStands {

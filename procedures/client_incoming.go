@@ -45,7 +45,7 @@ func invitationKind(in *input) (CallKind, bool) {
 	case in.details.SessionType == flows.SessionChat && in.SDPOffer != "":
 		return ChatCall, in.class.family != noCall
 	}
-	return groupKind(in), in.class.family != noCall && in.SDPOffer != ""
+	return in.kind(), in.class.family != noCall && in.SDPOffer != ""
 }
 
 func (c *Client) takeInvitation(in *input, kind CallKind) {

@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -132,6 +133,13 @@ func (c *serverCore) answerUserQuery(in *input, holdings Holdings) {
 // answerStatuses answers a request to change aliases. It gives the cause only if
 // every one of them was rejected.
 func (c *serverCore) answerStatuses(to route, request flows.Table, s *elements.Set, cause flows.Cause) {
+	for _, status := range s.Statuses {
+		if status.State == flows.AliasRejected || status.State == flows.AliasTakeOverPossible {
+			asked := describeRequest(to, request, s)
+			asked.Target.Alias = status.Alias
+			c.reportRefusal(asked, cmp.Or(cause, causeAliasNotGranted))
+		}
+	}
 	response := c.grant(to, request, s)
 	if !slices.ContainsFunc(s.Statuses, func(status flows.AliasStatus) bool { return status.State != flows.AliasRejected }) {
 		response.Cause = cause

@@ -22,6 +22,10 @@ type bridge struct {
 	// empty. Offer is then the latest that was passed on in the call.
 	Media flows.CallID `json:"media,omitempty"`
 	Offer flows.SDP    `json:"offer,omitempty"`
+	// Kind is absent from a snapshot of the first release.
+	Kind CallKind `json:"kind,omitzero"`
+	// Call, at alias control, is call control's name for the call.
+	Call flows.CallID `json:"call,omitempty"`
 
 	core     *serverCore
 	up, down *leg // towards the caller, and away from them
@@ -29,8 +33,10 @@ type bridge struct {
 
 // bridge passes the request in hand on. Its elements are as they are to be sent.
 func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefused bool) {
-	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused}
-	if c.ports != nil && c.self.Role == flows.RoleServer {
+	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused, Kind: in.kind()}
+	if c.self.Role == flows.RoleAliasServer {
+		b.Call = in.message.Call
+	} else if c.ports != nil {
 		b.Media = flows.CallID(c.newID(b.Serial))
 		for _, peer := range [...]flows.Party{in.route.Peer, to} {
 			if cause := c.reserveMedia(b.Media, in.urgency(), peer); cause.Refuses() {
@@ -66,6 +72,8 @@ func copyPriority(m *flows.Message, in *input) {
 }
 
 func (b *bridge) id() serial { return b.Serial }
+
+func (b *bridge) identify() (flows.CallID, CallKind) { return cmp.Or(b.Media, b.Call), b.Kind }
 
 func (b *bridge) other(l *leg) *leg {
 	if l == b.up {

@@ -79,7 +79,7 @@ func (c *serverCore) conclude(origin route, j *standalone, reached bool, failure
 	switch {
 	case origin == route{}:
 	case !reached && j.Table == flows.TableEmergencyAlertRequest && (j.Target.Alias != "" || failure.Status >= flows.StatusServerError):
-		c.deny(origin, flows.TableRejection, j.elements(), cmp.Or(failure, flows.WarningCalledPartyUnknown.Cause()))
+		c.denyLate(origin, j.Table, flows.TableRejection, j.elements(), cmp.Or(failure, flows.WarningCalledPartyUnknown.Cause()))
 	default:
 		annotate(c.grant(origin, j.Table, j.elements()), j.verdict())
 	}

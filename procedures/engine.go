@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"hash/fnv"
 	"slices"
@@ -31,6 +32,9 @@ type engine struct {
 	// answerMode, unless nil, gives the setting of a user who is to be invited.
 	answerMode func(flows.UserID) flows.CommencementMode
 	ports      MediaPorts
+	// beside is the other role of the same Node. Alias control gives the holders of
+	// that role's calls their ports.
+	beside flows.Party
 
 	engineState
 
@@ -40,6 +44,7 @@ type engine struct {
 	in       input
 	out      Output
 	reserved reservations
+	receipt  receipt
 	// directoryDown says that a look-up which the input can do without has failed.
 	directoryDown bool
 }
@@ -246,10 +251,14 @@ func (e *engine) refuse(in *input, cause flows.Cause) {
 	case in.table == flows.TableGroupCallRequestBetweenServers:
 		s.Member = s.Caller
 	}
+	e.reportRefused(cause)
 	e.deny(in.route, t, &s, cause).Call = in.message.Call
 }
 
 func (e *engine) discard(in *input, why error) {
+	if errors.Is(why, ErrDuplicate) {
+		e.dropReceipt()
+	}
 	e.emit(MessageDiscarded{in.message, why})
 }
 

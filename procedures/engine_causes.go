@@ -49,6 +49,7 @@ var (
 	causeUntrusted          = forbidden("the sender is not a configured peer")
 	causeOwnGroup           = forbidden("the group is controlled here")
 	causeAliasInactive      = forbidden("the caller's functional alias is not active")
+	causeAliasNotGranted    = forbidden("the functional alias is not granted")
 	causeNotPublished       = forbidden("not possible in Release 18")
 	causeNoFeatureTags      = forbidden("MCPTT feature tags missing")
 	causeResourcePriority   = forbidden("resource priority not authorised")

@@ -74,6 +74,19 @@ var grantedUrgency = map[flows.Table]Urgency{
 	flows.TableInProgressEmergencyGroupStateCancelResponse:     Normal,
 }
 
+// kindOpenedBy is the kind of call that a request is for, as far as its table says.
+func kindOpenedBy(t flows.Table) CallKind {
+	switch t {
+	case flows.TableFirstToAnswerCallRequestFromClient, flows.TableFirstToAnswerCallRequestToClient:
+		return FirstToAnswerCall
+	case flows.TableGroupJoinRequest:
+		return ChatCall
+	}
+	return [...]CallKind{
+		noCall: GroupCall, oneToOneCall: PrivateCall, plainGroupCall: GroupCall, groupBroadcastCall: GroupBroadcastCall, adHocCall: AdHocCall,
+	}[classes[t].family]
+}
+
 // privateRequestTable is a server's private call request on the hop to a party.
 func privateRequestTable(to flows.Party, u Urgency) flows.Table {
 	switch {

@@ -57,6 +57,18 @@ func (in *input) urgency() Urgency {
 	return in.class.urgency
 }
 
+// kind is the kind of call that a request asks for, or invites to.
+func (in *input) kind() CallKind {
+	switch kind := kindOpenedBy(in.table); {
+	case kind == PrivateCall && in.details.SessionType == flows.SessionFirstToAnswer && in.details.Addressee != "":
+		return FirstToAnswerCall
+	case kind == GroupCall && in.Temporary:
+		return TemporaryCall
+	default:
+		return kind
+	}
+}
+
 func (in *input) alerts() bool {
 	alert, _ := in.Alert.Get()
 	return alert
@@ -128,8 +140,14 @@ func (e *engine) handle(m flows.Message, r role) {
 		e.emit(MessageDiscarded{m, err})
 		return
 	}
+	e.openReceipt(in, l)
+	e.dispatch(in, l, r)
+	e.closeReceipt()
+}
+
+func (e *engine) dispatch(in *input, l *leg, r role) {
 	if in.impersonates() {
-		if (in.class.part == partRequest || in.table == flows.TableStatusSubscription) && (l == nil || m.Sequence > 0) {
+		if (in.class.part == partRequest || in.table == flows.TableStatusSubscription) && (l == nil || in.message.Sequence > 0) {
 			e.refuse(in, causeImpostor)
 		} else {
 			e.discard(in, fmt.Errorf("%w: %s", ErrWrongSender, causeImpostor.Reason))

@@ -42,6 +42,8 @@ type leg struct {
 	// Sent and Received are the sequence numbers of the latest updates.
 	Sent     uint32 `json:"sent,omitempty"`
 	Received uint32 `json:"received,omitempty"`
+	// Asked is kept only where the host hears of the peer's requests.
+	Asked legRequest `json:"asked,omitzero"`
 
 	// Reason, Removal and Repeats describe the release in progress.
 	Reason  flows.Reason `json:"reason,omitempty"`
@@ -89,6 +91,8 @@ func (n *legNames) name(callee flows.UserID, group flows.GroupID) {
 // A legOwner is a call. After refused or released, the leg is no longer its own.
 type legOwner interface {
 	id() serial
+	// identify gives the host's name for the call, if it has one, and its kind.
+	identify() (flows.CallID, CallKind)
 	// progressed takes a provisional response to an outgoing leg, or a report
 	// that comes before a relay leg is established.
 	progressed(l *leg, in *input)
@@ -115,6 +119,7 @@ func (e *engine) offer(owner legOwner, call flows.CallID, in *input) *leg {
 	}
 	if l.step(onRequest) {
 		e.adoptLeg(l, owner)
+		l.noteRequest(in)
 	}
 	return l
 }
@@ -206,6 +211,7 @@ func (l *leg) pass(t flows.Table, in *input) bool {
 		l.Local = cmp.Or(in.SDPAnswer, l.Local)
 		l.settleSessionTimer(annotate(&m, flows.Details{SDP: in.SDPAnswer}))
 	} else if in.refuses() {
+		l.e.reportRefusal(l.asked(""), in.refusal())
 		annotate(&m, flows.Details{Alert: in.details.Alert, Emergency: in.details.Emergency})
 	}
 	l.e.out.Messages = append(l.e.out.Messages, m)
@@ -262,6 +268,7 @@ func (l *leg) refuse(cause flows.Cause) {
 }
 
 func (l *leg) refuseWith(s *elements.Set, cause flows.Cause) {
+	l.e.reportRefusal(l.asked(l.Caller), asRefusal(cause))
 	l.e.deny(l.route, classes[l.Opening].response, s, asRefusal(cause)).Call = l.Call
 	l.finalise()
 }
@@ -287,10 +294,16 @@ func (l *leg) grant(in *input, s *elements.Set, cause flows.Cause) {
 
 // notifyAlertStands follows warning 149 to a cancel (TS 24.379 6.3.3.1.18).
 func (l *leg) notifyAlertStands(user flows.UserID) {
+	cancel := l.asked(user)
+	cancel.Request = flows.TableEmergencyAlertCancelRequest
+	l.e.reportRefusal(cancel, causeNotAuthorised)
 	l.send(flows.TablePriorityNotice, &elements.Set{Addressee: user, Alert: flows.Some(true)})
 }
 
 // notifyAlertRefused follows warning 149 (TS 24.379 6.3.3.1.18).
 func (l *leg) notifyAlertRefused(user flows.UserID) {
+	alert := l.asked(user)
+	alert.Request, alert.ForCall = flows.TableEmergencyAlertRequest, false
+	l.e.reportRefusal(alert, causeAlertNotAuthorised)
 	l.send(flows.TablePriorityNotice, &elements.Set{Addressee: user, Emergency: true, Alert: flows.Some(false)})
 }

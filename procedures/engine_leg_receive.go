@@ -126,6 +126,7 @@ func (l *leg) receiveRequest(in *input) {
 		l.grant(in, &elements.Set{}, flows.Cause{})
 	default:
 		l.Received = max(l.Received, sequence)
+		l.noteRequest(in)
 		l.receiveUpdate(in)
 	}
 }

@@ -127,6 +127,7 @@ func (l *leg) confirm(in *input, early bool) {
 	l.fill(&s)
 	f := l.e.build(in.class.response, &s)
 	if !l.e.maySend(l.route, f) {
+		l.e.reportRefused(causeNoSuchLeg)
 		l.e.deny(l.route, flows.TableRejection, &s, causeNoSuchLeg)
 		return
 	}

@@ -15,8 +15,6 @@ import (
 type Server struct {
 	serverCore
 	config ServerConfig
-	// beside is the alias control of the same Node, which gives holders their ports.
-	beside flows.Party
 	serverState
 	// lookup is the latest answer of Holdings, and holds for one input.
 	lookup holdingsLookup

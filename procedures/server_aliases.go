@@ -80,7 +80,7 @@ func (t *transaction) answerManagement() {
 	set := j.elements()
 	if j.Table == usageQuery {
 		if t.Failure.Refuses() {
-			s.deny(t.Origin, flows.TableRejection, set, t.Failure)
+			s.denyLate(t.Origin, j.Table, flows.TableRejection, set, t.Failure)
 			return
 		}
 		set.HoldersByAlias = slices.Clone(t.Holders)

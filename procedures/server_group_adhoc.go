@@ -103,15 +103,16 @@ func (c *groupCall) modify(p *participant, l *leg, in *input, user *User) flows.
 	adding := c.seatable(allowed, leaving)
 	set := elements.Set{Requester: user.ID, RequesterAlias: l.MemberAlias, Group: c.Target.Group}
 	set.Users = newOrderedSet(in.Add).without(newOrderedSet(adding))
-	switch {
-	case len(adding)+len(leaving) > 0:
+	if len(adding)+len(leaving) > 0 {
 		c.grant(p, l, in, &set, media.AnswerOptions{MaxFloorPriority: user.MaxFloorPriority}, 0)
 		c.replace(leaving, adding, true)
-	case len(allowed) > 0:
-		c.s.deny(l.route, in.class.response, &set, flows.WarningTooManyAdHocParticipants.Cause()).Call = c.ID
-	default:
-		c.s.deny(l.route, in.class.response, &set, flows.WarningAdHocParticipantsUnknown.Cause()).Call = c.ID
+		return flows.Cause{}
 	}
+	if cause = flows.WarningAdHocParticipantsUnknown.Cause(); len(allowed) > 0 {
+		cause = flows.WarningTooManyAdHocParticipants.Cause()
+	}
+	c.s.reportRefused(cause)
+	c.s.deny(l.route, in.class.response, &set, cause).Call = c.ID
 	return flows.Cause{}
 }
 

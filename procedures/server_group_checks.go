@@ -22,7 +22,7 @@ type admission struct {
 
 // startGroup takes a request to start or join a group call of any kind.
 func (s *Server) startGroup(in *input) {
-	if cause := s.admit(in, &admission{kind: groupKind(in), urgency: in.urgency()}); cause.Refuses() {
+	if cause := s.admit(in, &admission{kind: in.kind(), urgency: in.urgency()}); cause.Refuses() {
 		s.refuse(in, cause)
 	}
 }

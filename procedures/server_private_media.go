@@ -63,6 +63,9 @@ func (c *privateCall) offerAnswered(cause flows.Cause, late bool) {
 		if late { // It may yet be accepted, and must then be undone.
 			other.offerMedia(other.asLaterOffer(other.Local), c.Urgency)
 		}
+		asked := l.asked("")
+		asked.Request = mediaUpdate
+		c.s.reportRefusal(asked, cause)
 		c.s.deny(l.route, flows.TableMediaUpdateResponse, &elements.Set{}, cause).Call = c.ID
 	default:
 		c.Floor.renegotiate(other.Member, other.Remote)

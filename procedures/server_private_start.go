@@ -10,10 +10,7 @@ import (
 
 // startPrivate takes a request for a private or first-to-answer call.
 func (s *Server) startPrivate(in *input) {
-	kind := PrivateCall
-	if in.table == flows.TableFirstToAnswerCallRequestFromClient || in.details.SessionType == flows.SessionFirstToAnswer && in.details.Addressee != "" {
-		kind = FirstToAnswerCall
-	}
+	kind := in.kind()
 	user, request, cause := s.checkPrivate(in, kind)
 	if cause.Refuses() {
 		s.refuse(in, cause)
@@ -109,7 +106,9 @@ func (c *privateCall) redirect() {
 		return
 	}
 	c.caller.Callee = c.Target.User
-	c.caller.sendNames(flows.TableFunctionalAliasResolutionResponseToClient).Cause.Status = flows.StatusMultipleChoices
+	cause := flows.Cause{Status: flows.StatusMultipleChoices}
+	c.s.reportRefusal(c.caller.asked(c.Request.Caller), cause)
+	c.caller.sendNames(flows.TableFunctionalAliasResolutionResponseToClient).Cause = cause
 	c.caller.finalise()
 	delete(c.s.calls, c.ID)
 }

@@ -113,8 +113,11 @@ func (t *transaction) passBack(in *input, cause flows.Cause) {
 		if !cause.Refuses() {
 			cause = causeServerSilent
 		}
-		t.s.deny(t.Origin, classes[t.Request.Table].response, t.Request.elements(), cause)
+		t.s.denyLate(t.Origin, t.Request.Table, classes[t.Request.Table].response, t.Request.elements(), cause)
 	default:
+		if cause.Refuses() {
+			t.s.reportRefusal(describeRequest(t.Origin, t.Request.Table, t.Request.elements()), cause)
+		}
 		verdict := flows.Details{Emergency: cmp.Or(t.Request.EmergencyStands, in.details.Emergency), Alert: in.details.Alert}
 		verdict.Relayed = in.route.Peer.Role == flows.RoleServer && t.Request.Table != flows.TableAffiliationRequest
 		annotate(t.s.send(t.Origin, in.table, &in.Set), verdict).Cause = cause
