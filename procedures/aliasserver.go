@@ -20,8 +20,6 @@ type AliasServer struct {
 	serverCore
 	registry *alias.Registry
 	choose   alias.Selector
-	// beside is the call control of the same Node, whose ports serve the holders of its calls.
-	beside flows.Party
 	// storeFault is the one that the input in hand has met, if any.
 	storeFault error
 	aliasServerState
