@@ -93,7 +93,7 @@ func (sub *peerSubscription) answered(_ *request, in *input, cause flows.Cause) 
 		sub.s.start(&sub.Retry, sub.s.Timers.Refresh)
 	}
 	if sub.Over = true; served != nil && !sub.Accepted {
-		sub.s.deny(served.route, flows.TableRejection, &elements.Set{}, cause)
+		sub.s.denyLate(served.route, flows.TableStatusSubscription, flows.TableRejection, &elements.Set{}, cause)
 		served.end()
 	}
 }
