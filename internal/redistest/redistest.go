@@ -30,14 +30,21 @@ type Server struct {
 	arguments []string
 	process   *os.Process
 	exited    chan struct{}
+	// sentinelConfig is the file of a server that is a Sentinel.
+	sentinelConfig string
 }
 
 // Start runs a server until the test ends, with any further command-line
 // arguments. It skips the test if redis-server is not installed.
 func Start(t testing.TB, arguments ...string) *Server {
 	t.Helper()
+	return start(t, &Server{arguments: arguments})
+}
+
+func start(t testing.TB, s *Server) *Server {
+	t.Helper()
 	var err error
-	s := &Server{t: t, program: tooltest.Path(t, "redis-server"), dir: t.TempDir(), arguments: arguments}
+	s.t, s.program, s.dir = t, tooltest.Path(t, "redis-server"), t.TempDir()
 	t.Cleanup(s.Stop)
 	for range portAttempts {
 		s.port = FreePort(t)
@@ -78,6 +85,14 @@ func (s *Server) Stop() {
 	}
 }
 
+// RestartEmpty is Restart with the data lost.
+func (s *Server) RestartEmpty() {
+	s.t.Helper()
+	s.Stop()
+	s.dir = s.t.TempDir()
+	s.Restart()
+}
+
 // Restart stops the server if it is running, and starts it again with its data.
 func (s *Server) Restart() {
 	s.t.Helper()
@@ -94,9 +109,12 @@ func (s *Server) run() error {
 		return err
 	}
 	defer func() { _ = log.Close() }()
-	command := exec.Command(s.program, append([]string{
-		"--bind", "127.0.0.1", "--port", s.port, "--dir", s.dir, "--save", "", "--appendonly", "yes", "--appendfsync", "no",
-	}, s.arguments...)...)
+	arguments, ready := []string{"--save", "", "--appendonly", "yes", "--appendfsync", "no"}, "Ready to accept connections"
+	if s.sentinelConfig != "" {
+		arguments, ready = []string{s.sentinelConfig, "--sentinel"}, "+monitor"
+	}
+	arguments = append(arguments, "--bind", "127.0.0.1", "--port", s.port, "--dir", s.dir)
+	command := exec.Command(s.program, append(arguments, s.arguments...)...)
 	command.Stdout, command.Stderr = log, log
 	if err := command.Start(); err != nil {
 		return err
@@ -109,7 +127,7 @@ func (s *Server) run() error {
 	}()
 	for deadline, running := time.Now().Add(startTimeout), true; ; {
 		text, err := os.ReadFile(log.Name())
-		if err == nil && running && strings.Contains(string(text), "Ready to accept connections") {
+		if err == nil && running && strings.Contains(string(text), ready) {
 			return nil
 		}
 		if err != nil || !running || time.Now().After(deadline) {
