@@ -126,9 +126,9 @@ func (s *Store) removeEntries(ctx context.Context, entries []entry) {
 	}
 }
 
-// withdrawEntries removes the entries of a write that met a conflict. It asks
-// the record first: the client may have sent the script twice, and the conflict
-// be with what followed its own first attempt.
+// withdrawEntries removes the entries of a write that Redis has refused. It asks
+// the record first: the client may have sent the script twice, and only the
+// second have been refused.
 func (s *Store) withdrawEntries(ctx context.Context, entries []entry) {
 	holders, err := s.lookUp(ctx, entries)
 	if err != nil {

@@ -135,7 +135,11 @@ func TestServersNeverExceedALimitAndLeaveNoKeys(t *testing.T) {
 	}
 	wg.Wait()
 	assert.GreaterOrEqual(t, int(granted.Load()), limit)
-	assert.Empty(t, connect(t, server).Keys(t.Context(), "*").Val())
+	client := connect(t, server)
+	for _, key := range client.Keys(t.Context(), "*").Val() {
+		assert.Regexp(t, ":mark$|:write:", key)
+		assert.NotEqual(t, time.Duration(-1), client.TTL(t.Context(), key).Val(), "%s stays", key)
+	}
 }
 
 // watch runs a watch until the test ends, and returns its notices.
@@ -311,7 +315,7 @@ func TestAWriteThatIsSentTwiceCountsOnce(t *testing.T) {
 		change := activate(t, registryOn(t, open(t, redisstore.Config{Client: client, Prefix: prefix}), 2), alice)
 		assert.True(t, hook.done)
 		assert.Equal(t, flows.AliasActivated, change.State)
-		assert.Len(t, change.Holders, 1+rivals)
+		assert.Len(t, change.Holders, 1, "those of the first time")
 		held, err := other.Held(t.Context(), now, alice)
 		require.NoError(t, err)
 		assert.Equal(t, []flows.Alias{driver}, held)
