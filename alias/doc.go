@@ -9,8 +9,8 @@
 //   - A [Registry] applies those rules. Each operation returns a [Change] that
 //     says what happened and whom to tell.
 //   - A [Store] keeps the holders and knows no rules. [MemoryStore] serves one
-//     process, package redisstore serves several, and package storetest checks
-//     a store of your own.
+//     process, package redisstore serves several, package storeguard keeps a
+//     slow store from holding up calls, and package storetest checks your own.
 //   - A [Selector] picks the holder who gets a private call.
 //
 // The package reads no clock and starts no goroutine: every operation takes the

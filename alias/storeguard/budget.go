@@ -1,0 +1,51 @@
+package storeguard
+
+import (
+	"sync"
+	"time"
+)
+
+// refillRatio is how much time must pass for the budget to regain one part of it.
+const refillRatio = 4
+
+// A budget is a token bucket of waiting time. An operation is charged for what it
+// takes beyond the latency, and nothing is regained meanwhile. So a run of slow
+// operations is waited for no longer than one that never ends.
+type budget struct {
+	limit, latency time.Duration
+
+	mu sync.Mutex
+	// spent is what had been spent at the time asOf.
+	spent time.Duration
+	asOf  time.Time
+}
+
+func (b *budget) longest() time.Duration { return b.latency + b.limit }
+
+// patience is how long an operation that begins now is waited for.
+func (b *budget) patience(now time.Time) time.Duration { return b.latency + b.left(now) }
+
+func (b *budget) left(now time.Time) time.Duration {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.limit - b.spentAt(now)
+}
+
+func (b *budget) spentAt(now time.Time) time.Duration {
+	return max(b.spent-max(now.Sub(b.asOf), 0)/refillRatio, 0)
+}
+
+// charge takes the cost of an operation, and reports whether nothing is left.
+// Operations that overlap are charged for the same wait once.
+func (b *budget) charge(began, ended time.Time) (empty bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	from := began.Add(b.latency)
+	if from.Before(b.asOf) {
+		from = b.asOf
+	}
+	if ended.After(from) {
+		b.spent, b.asOf = min(b.spentAt(from)+ended.Sub(from), b.limit), ended
+	}
+	return b.spentAt(ended) == b.limit
+}
