@@ -25,8 +25,8 @@ func newCounts() *counts {
 		c.registry.MustRegister(v)
 		return v
 	}
-	c.requests = counter("requests", "Requests that the machine has taken.", "request", "urgency")
-	c.refusals = counter("refusals", "Requests that it has refused.", "request", "urgency", "status", "warning")
+	c.requests = counter("requests", "Requests that the machine has taken.", "table", "urgency")
+	c.refusals = counter("refusals", "Requests that it has refused.", "table", "urgency", "status", "warning")
 	c.calls = counter("calls_established", "Calls whose caller has been answered.", "kind", "urgency")
 	c.urgencies = counter("urgency_changes", "Groups, aliases and pairs that have entered a state.", "urgency")
 	c.alerts = counter("alerts", "Emergency alerts that have been raised.")
@@ -39,7 +39,10 @@ func newCounts() *counts {
 
 func (c *counts) note(event procedures.Event) {
 	switch e := event.(type) {
-	// REQUESTS
+	case procedures.RequestReceived:
+		c.requests.WithLabelValues(string(e.Request), e.Urgency.String()).Inc()
+	case procedures.RequestRefused:
+		c.refusals.WithLabelValues(string(e.Request), e.Urgency.String(), strconv.Itoa(int(e.Cause.Status)), warningLabel(e.Cause.Warning)).Inc()
 	case procedures.CallEstablished:
 		c.calls.WithLabelValues(e.Kind.String(), e.Urgency.String()).Inc()
 	case procedures.UrgencyChanged:
@@ -51,6 +54,14 @@ func (c *counts) note(event procedures.Event) {
 	case procedures.HostFailed:
 		c.faults.WithLabelValues().Inc()
 	}
+}
+
+// warningLabel is empty for a code that the standard does not have, which a callee may make up.
+func warningLabel(w flows.Warning) string {
+	if w.Text() == "" {
+		return ""
+	}
+	return strconv.Itoa(int(w))
 }
 
 // A countedGate counts its refusals.

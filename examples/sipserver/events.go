@@ -1,6 +1,11 @@
 package main
 
-import "github.com/mcptt/mcptt/procedures"
+import (
+	"context"
+	"log/slog"
+
+	"github.com/mcptt/mcptt/procedures"
+)
 
 // report connects media, follows a log-off, and counts and logs what a real host would act on.
 // It leaves out SDP, which may hold keys.
@@ -10,6 +15,12 @@ func (s *server) report(event procedures.Event) {
 	}
 	s.counts.note(event)
 	switch e := event.(type) {
+	case procedures.RequestRefused:
+		level := slog.LevelInfo
+		if e.Urgency != procedures.Normal {
+			level = slog.LevelWarn
+		}
+		s.log.Log(context.Background(), level, "request refused", "table", e.Request, "caller", e.Caller, "target", e.Target, "urgency", e.Urgency, "cause", e.Cause)
 	case procedures.CallEstablished:
 		s.log.Info("call established", "kind", e.Kind, "caller", e.Caller, "target", e.Target, "urgency", e.Urgency)
 	case procedures.MediaToConnect:

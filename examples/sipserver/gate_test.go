@@ -124,13 +124,21 @@ func written(t *testing.T, content string) string {
 
 func TestABadStartNamesItsCause(t *testing.T) {
 	for want, args := range map[string][]string{
-		"not an IP address":   {"--trust", "anyone"},
-		"have the same token": {"--config", written(t, "users: {ines: {token: x}, omar: {token: x}}")},
-		"needs --peer":        {"--role", "call"},
-		"file:2:":             {"--config", written(t, "users: [a]\nalias: []\n")},
-		"it is not a URL":     {"--redis", "redis://user:secret@127.0.0.1:port"},
-		"damaged snapshot":    {"--state", written(t, `{"version": 1}`)},
-		"version 2":           {"--state", written(t, `{"version": 2}`)},
+		"not an IP address":             {"--trust", "anyone"},
+		"have the same token":           {"--config", written(t, "users: {ines: {token: x}, omar: {token: x}}")},
+		"needs --peer":                  {"--role", "call"},
+		"file:2:":                       {"--config", written(t, "users: [a]\nalias: []\n")},
+		"it is not a URL":               {"--redis", "redis://user:secret@127.0.0.1:port"},
+		"damaged snapshot":              {"--state", written(t, `{"version": 1}`)},
+		"no such file or directory":     {"--state", filepath.Join(t.TempDir(), "missing", "state")},
+		"is a directory":                {"--state", t.TempDir()},
+		"go together":                   {"--tls-cert", "cert.pem"},
+		"needs --tls-cert":              {"--tls-listen", "127.0.0.1:0"},
+		"--tls-cert and --tls-key: tls": {"--tls-cert", written(t, "x"), "--tls-key", written(t, "secret")},
+		"no PEM certificate":            {"--tls-ca", written(t, "x")},
+		"the algorithms are":            {"--digest", "SHA-1"},
+		"--metrics: listen":             {"--metrics", "127.0.0.1"},
+		"version 2":                     {"--state", written(t, `{"version": 2}`)},
 	} {
 		_, err := tryStart(t, args...)
 		require.ErrorContains(t, err, want)
@@ -152,7 +160,7 @@ func TestAVersion1StateOpens(t *testing.T) {
 	dialogs, err := s.adapter.Snapshot()
 	require.NoError(t, err)
 	assert.Contains(t, string(dialogs), `"contact":"sip:omar@127.0.0.1:`)
-	assert.NoFileExists(t, s.state)
+	assert.Equal(t, 1, s.gate.registrar.count())
 }
 
 func TestTheConfigsAffiliationsAreMadeAtEachRegistration(t *testing.T) {

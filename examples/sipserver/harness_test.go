@@ -38,8 +38,8 @@ type process struct {
 	t       testing.TB
 	address string
 	logFile string
-	// stop ends it gracefully.
-	stop func()
+	// stop ends it gracefully, and kill as a crash would.
+	stop, kill func()
 }
 
 func (p process) log() string {
@@ -65,13 +65,17 @@ func startProcess(t testing.TB, args ...string) process {
 	command.Env, command.Stderr = append(os.Environ(), asServer+"=1"), log
 	require.NoError(t, errors.Join(command.Start(), log.Close()))
 	p := process{t: t, logFile: log.Name()}
-	p.stop = sync.OnceFunc(func() {
-		defer cancel()
-		_ = command.Process.Signal(syscall.SIGTERM) // Wait tells if it had ended.
-		if err := command.Wait(); err != nil || t.Failed() {
-			t.Errorf("the server ended with %v:\n%s", err, p.log())
-		}
-	})
+	var once sync.Once
+	end := func(signal syscall.Signal) {
+		once.Do(func() {
+			defer cancel()
+			_ = command.Process.Signal(signal) // Wait tells if it had ended.
+			if err := command.Wait(); err != nil && signal != syscall.SIGKILL || t.Failed() {
+				t.Errorf("the server ended with %v:\n%s", err, p.log())
+			}
+		})
+	}
+	p.stop, p.kill = func() { end(syscall.SIGTERM) }, func() { end(syscall.SIGKILL) }
 	t.Cleanup(p.stop)
 	p.address = p.awaitLog(`listening by TCP and UDP, .*?" address=(\S+) `)
 	return p

@@ -61,7 +61,5 @@ func TestSIPpCallKeepsItsPortsOverARestart(t *testing.T) {
 	assert.NotContains(t, []string{"", toCallee}, toCaller)
 	assert.NotEmpty(t, toCallee)
 	s.stop()
-	saved, err := os.ReadFile(state)
-	require.NoError(t, err)
-	assert.NotContains(t, string(saved), `"media"`, "the ports are free again")
+	startHere(t, "--state", state) // The ports are free again, so it needs no --media.
 }
