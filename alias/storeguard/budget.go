@@ -35,9 +35,8 @@ func (b *budget) spentAt(now time.Time) time.Duration {
 	return max(b.spent-max(now.Sub(b.asOf), 0)/refillRatio, 0)
 }
 
-// charge takes the cost of an operation, and reports whether nothing is left.
-// Operations that overlap are charged for the same wait once.
-func (b *budget) charge(began, ended time.Time) (empty bool) {
+// charge takes the cost of an operation. Those that overlap are charged for the same wait once.
+func (b *budget) charge(began, ended time.Time) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	from := began.Add(b.latency)
@@ -47,5 +46,4 @@ func (b *budget) charge(began, ended time.Time) (empty bool) {
 	if ended.After(from) {
 		b.spent, b.asOf = min(b.spentAt(from)+ended.Sub(from), b.limit), ended
 	}
-	return b.spentAt(ended) == b.limit
 }

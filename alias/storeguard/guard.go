@@ -58,8 +58,10 @@ type Guard struct {
 	unread noticeSet
 
 	mu sync.Mutex
-	// down says that operations fail at once, and watches counts those that probe.
-	down    bool
+	// down says that operations fail at once. gone is closed meanwhile.
+	down bool
+	gone chan struct{}
+	// watches counts those that probe.
 	watches int
 }
 
@@ -80,7 +82,7 @@ func New(config Config) (*Guard, error) {
 	g := &Guard{
 		store: config.Store, logger: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)), clock: clock{time.Now, time.After},
 		budget: budget{limit: cmp.Or(config.Timeout, defaultTimeout), latency: cmp.Or(config.Latency, defaultLatency)},
-		copy:   lastKnown{entries: map[flows.Alias]entry{}}, unread: noticeSet{ready: make(chan struct{}, 1)},
+		copy:   lastKnown{entries: map[flows.Alias]entry{}}, unread: noticeSet{ready: make(chan struct{}, 1)}, gone: make(chan struct{}),
 	}
 	for _, a := range config.Aliases {
 		g.copy.entries[a.Canonical()] = entry{}
@@ -178,7 +180,8 @@ func (g *Guard) readHoldings(ctx context.Context, user flows.UserID) ([]alias.Ho
 // holds nobody up, and a write is not broken off because little budget was left.
 func await[T any](ctx context.Context, g *Guard, operation func(context.Context) (T, error)) (none T, _ error) {
 	began := g.clock.now()
-	if !g.admits(began) {
+	gone, admitted := g.admit(began)
+	if !admitted {
 		return none, ErrUnavailable
 	}
 	type result struct {
@@ -187,7 +190,7 @@ func await[T any](ctx context.Context, g *Guard, operation func(context.Context)
 	}
 	done, patience := make(chan result, 1), g.clock.after(g.budget.patience(began))
 	go func() {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), g.budget.longest())
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*g.budget.longest())
 		defer cancel()
 		value, err := operation(ctx)
 		done <- result{value, err}
@@ -197,22 +200,25 @@ func await[T any](ctx context.Context, g *Guard, operation func(context.Context)
 	case r = <-done:
 	case <-ctx.Done():
 		r.err = ctx.Err()
+	case <-gone:
+		r.err = ErrUnavailable
 	case <-patience:
 		r.err = fmt.Errorf("%w: %w", ErrUnavailable, context.DeadlineExceeded)
+		defer g.goDown(ctx, r.err) // once it has been charged
 	}
-	if spent := g.budget.charge(began, g.clock.now()); spent && r.err != nil || errors.Is(r.err, ErrUnavailable) {
-		g.goDown(ctx, r.err)
-	}
+	g.budget.charge(began, g.clock.now())
 	return r.value, r.err
 }
 
-// admits reports whether to try an operation. With no watch to probe the store,
+// admit reports whether to try an operation. With no watch to probe the store,
 // the first after the budget is whole again does.
-func (g *Guard) admits(now time.Time) bool {
+func (g *Guard) admit(now time.Time) (gone <-chan struct{}, admitted bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.down = g.down && (g.watches > 0 || g.budget.left(now) < g.budget.limit)
-	return !g.down
+	if g.down && g.watches == 0 && g.budget.left(now) == g.budget.limit {
+		g.down, g.gone = false, make(chan struct{})
+	}
+	return g.gone, !g.down
 }
 
 func (g *Guard) goDown(ctx context.Context, why error) {
@@ -224,6 +230,14 @@ func (g *Guard) goDown(ctx context.Context, why error) {
 func (g *Guard) setDown(down bool) (changed bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	changed, g.down = g.down != down, down
-	return changed
+	switch {
+	case g.down == down:
+		return false
+	case down:
+		close(g.gone)
+	default:
+		g.gone = make(chan struct{})
+	}
+	g.down = down
+	return true
 }

@@ -272,6 +272,25 @@ func TestTheProbeFindsTheStoreGoneAndBack(t *testing.T) {
 	eventually(t, func() bool { return g.Available() && all.Load() > before && g.CopiedHolders(desk) == 1 })
 }
 
+// A stuckStore never answers for the driver, and from then on refuses the rest.
+type stuckStore struct{ failingStore }
+
+func (s *stuckStore) Get(ctx context.Context, a flows.Alias) (alias.Record, error) {
+	if a == driver {
+		s.dead.Store(true)
+		<-ctx.Done()
+	}
+	return s.failingStore.Get(ctx, a)
+}
+
+func TestAWaitEndsWhenTheProbeFindsTheStoreGone(t *testing.T) {
+	t.Parallel()
+	g := guarded(t, storeguard.Config{Store: &stuckStore{}, Timeout: patience})
+	watch(t, g, func(alias.Notice) {})
+	_, err := g.Get(t.Context(), driver)
+	assert.Equal(t, storeguard.ErrUnavailable, err)
+}
+
 func TestAChangeWithNoNoticeIsFoundAndAnnounced(t *testing.T) {
 	t.Parallel()
 	store := &failingStore{}

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	probeInterval = 250 * time.Millisecond
+	probeInterval = 100 * time.Millisecond
+	turnInterval  = 250 * time.Millisecond
 	// rereadInterval bounds the age of the copy where notices do not come.
 	rereadInterval = time.Minute
 	// probeAlias is one that nobody holds, so that reading it costs little and cannot meet a damaged record.
@@ -94,7 +95,7 @@ func (g *Guard) probe(ctx context.Context, notices *noticeSet) {
 // notice, so it also reads those that have holders in turn, one at each interval.
 func (g *Guard) keepCurrent(ctx context.Context, notices *noticeSet) {
 	var failed, round []flows.Alias
-	turn, reread := g.clock.after(probeInterval), g.clock.after(rereadInterval)
+	turn, reread := g.clock.after(turnInterval), g.clock.after(rereadInterval)
 	for {
 		select {
 		case <-ctx.Done():
@@ -111,7 +112,7 @@ func (g *Guard) keepCurrent(ctx context.Context, notices *noticeSet) {
 			}
 			next := min(len(round), 1)
 			failed, round = g.refresh(ctx, append(failed, round[:next]...), notices), round[next:]
-			turn = g.clock.after(probeInterval)
+			turn = g.clock.after(turnInterval)
 		case <-reread:
 			failed, reread = g.refresh(ctx, append(failed, g.copy.aliases()...), notices), g.clock.after(rereadInterval)
 		}

@@ -50,9 +50,9 @@ func watchedHolders(t *testing.T, redisURL string) (*holders, *atomic.Int32) {
 	return h, &notices
 }
 
-func (h *holders) everyPostHas(ctx context.Context, user flows.UserID) bool {
+func (h *holders) everyPostIsHeld(ctx context.Context) bool {
 	for _, d := range twelvePosts().Definitions {
-		if all, err := h.registry.Holders(ctx, time.Now(), d.Alias); err != nil || len(all) == 0 || all[len(all)-1].User != user {
+		if all, err := h.registry.Holders(ctx, time.Now(), d.Alias); err != nil || len(all) == 0 || all[0].User != firstHolder {
 			return false
 		}
 	}
@@ -81,7 +81,7 @@ func TestTheInitialHoldersWaitForRedis(t *testing.T) {
 		h, _ := watchedHolders(t, server.URL())
 		awaitRedis(t, func() bool { return !h.available() })
 		outage[1]()
-		awaitRedis(t, func() bool { return h.everyPostHas(t.Context(), firstHolder) })
+		awaitRedis(t, func() bool { return h.everyPostIsHeld(t.Context()) })
 		assert.True(t, h.available())
 		h.close()
 	}
@@ -91,7 +91,7 @@ func TestTheInitialHoldersLeaveAnAliasInUseAlone(t *testing.T) {
 	server := redistest.Start(t)
 	h, _ := watchedHolders(t, server.URL())
 	awaitRedis(t, func() bool {
-		return h.everyPostHas(t.Context(), firstHolder) && h.activatesEveryPost(t.Context(), laterHolder)
+		return h.everyPostIsHeld(t.Context()) && h.activatesEveryPost(t.Context(), laterHolder)
 	})
 	awaitRedis(t, func() bool { _, err := h.registry.LogOff(t.Context(), time.Now(), firstHolder); return err == nil })
 	watchedHolders(t, server.URL())
@@ -118,12 +118,12 @@ func TestHoldersOutliveAFailOver(t *testing.T) {
 			t.Run(kind+" "+fault, func(t *testing.T) {
 				redisURL, primary := deploy(t)
 				h, notices := watchedHolders(t, redisURL)
-				awaitRedis(t, func() bool { return h.everyPostHas(t.Context(), firstHolder) })
+				awaitRedis(t, func() bool { return h.everyPostIsHeld(t.Context()) })
 				fail(primary)
 				began := time.Now()
 				awaitRedis(t, func() bool {
-					assert.True(t, h.everyPostHas(alias.WithUrgency(t.Context()), firstHolder), "for an emergency")
-					return h.everyPostHas(t.Context(), firstHolder)
+					assert.True(t, h.everyPostIsHeld(alias.WithUrgency(t.Context())), "for an emergency")
+					return h.everyPostIsHeld(t.Context())
 				})
 				awaitRedis(t, func() bool { return h.activatesEveryPost(t.Context(), laterHolder) })
 				t.Logf("every alias was read and written %.1f s after the fault", time.Since(began).Seconds())
@@ -144,10 +144,10 @@ func TestAClusterIsFoundFromAnyOfItsNodes(t *testing.T) {
 	nodes[0].Stop()
 	late, _ := watchedHolders(t, nodes[0].URL())
 	seeded, _ := watchedHolders(t, nodes[0].URL()+"?addr="+nodes[1].Addr())
-	awaitRedis(t, func() bool { return seeded.everyPostHas(t.Context(), firstHolder) })
+	awaitRedis(t, func() bool { return seeded.everyPostIsHeld(t.Context()) })
 	assert.False(t, late.available())
 	nodes[0].Restart()
-	awaitRedis(t, func() bool { return late.everyPostHas(t.Context(), firstHolder) })
+	awaitRedis(t, func() bool { return late.everyPostIsHeld(t.Context()) })
 }
 
 func TestTheClientOfOneAddressDoesTransactions(t *testing.T) {
@@ -156,7 +156,7 @@ func TestTheClientOfOneAddressDoesTransactions(t *testing.T) {
 	defer func() { assert.NoError(t, client.Close()) }()
 	ctx := t.Context()
 	var count *redis.IntCmd
-	increment := func(pipe redis.Pipeliner) error { count = pipe.Incr(ctx, "count"); return nil }
+	increment := func(pipe redis.Pipeliner) error { count = pipe.Incr(ctx, "count"); return count.Err() }
 	_, err = client.TxPipelined(ctx, increment)
 	require.NoError(t, err)
 	require.NoError(t, client.Watch(ctx, func(tx *redis.Tx) error { _, err := tx.TxPipelined(ctx, increment); return err }, "count"))

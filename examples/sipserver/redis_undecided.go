@@ -32,7 +32,7 @@ func (c *undecidedClient) choose(ctx context.Context) (redis.UniversalClient, er
 		return *chosen, nil
 	}
 	var chosen redis.UniversalClient = c.single
-	switch err := c.single.ClusterSlots(ctx).Err(); {
+	switch err := c.single.Do(ctx, "cluster", "slots").Err(); {
 	case err == nil:
 		chosen = c.cluster
 	case redis.IsMaxClientsError(err), !redis.IsPermissionError(err) && !isPlainRefusal(err):
