@@ -95,8 +95,10 @@ func (a *AliasServer) reread(id flows.Alias) {
 		aliases = slices.Concat(slices.Collect(maps.Keys(a.relaysOf)), slices.Collect(maps.Keys(a.subscribersOf)), slices.Collect(maps.Keys(a.expiries)))
 		slices.Sort(aliases)
 	}
-	for _, each := range slices.Compact(aliases) {
-		if holders, cause := a.holders(each); cause != causeHostFailed {
+	for i, each := range slices.Compact(aliases) {
+		if i >= retryBatch {
+			a.oweReview(each)
+		} else if holders, cause := a.holders(each); cause != causeHostFailed {
 			a.spread(each, holders)
 		} else {
 			a.oweReview(each)

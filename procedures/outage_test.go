@@ -24,10 +24,11 @@ type frozenStore struct {
 	// lost is how many of the next writes get no reply, and dropped how many never arrive.
 	lost, dropped int
 	damaged       flows.Alias
-	waits         int
+	reads, waits  int
 }
 
 func (s *frozenStore) fault(ctx context.Context) error {
+	s.reads++
 	if !s.frozen || s.remembers && alias.IsUrgent(ctx) {
 		return nil
 	}

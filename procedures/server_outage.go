@@ -91,6 +91,17 @@ func (m *missedLogOffs) finish(user flows.UserID) bool {
 	return done
 }
 
+// reviewInTurn has the nth of many statuses read again. Reading them all in one
+// input, as when the store is back, would hold up calls.
+func (sub *statusSubscription) reviewInTurn(n int) {
+	const batchInterval = 25 * time.Millisecond
+	if n < retryBatch {
+		sub.markStale()
+	} else {
+		sub.s.start(&sub.Retry, time.Duration(n/retryBatch)*batchInterval)
+	}
+}
+
 // noteUrgency lets an urgent request have the last known holders of aliases, if
 // the store is down and keeps them.
 func (s *Server) noteUrgency(in *input) {
