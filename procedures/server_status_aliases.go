@@ -98,9 +98,9 @@ func (s *Server) reviewHolders(a flows.Alias) {
 	switch {
 	case len(s.statusSubscriptions) == 0:
 	case a == "":
-		for _, sub := range inOrder(s.statusSubscriptions) {
+		for n, sub := range inOrder(s.statusSubscriptions) {
 			if sub.Topic == flows.TopicAliases {
-				sub.markStale()
+				sub.reviewInTurn(n)
 			}
 		}
 	case s.subscriptions[a] == nil: // Otherwise alias control notifies.
