@@ -72,3 +72,22 @@ func TestLateEntrySurvivesACrashOfAliasControl(t *testing.T) {
 		}
 	}
 }
+
+func TestEverythingIsReadAgainInBatches(t *testing.T) {
+	definitions, posts := manyPosts(100, 0)
+	s := setup{Aliases: definitions, Holders: holders{}}
+	for _, post := range posts {
+		s.Users, s.Holders[post] = append(s.Users, procedures.User{ID: flows.UserID(post + ".user")}), users{flows.UserID(post + ".user")}
+	}
+	w, store := frozenWorld(t, s)
+	for _, user := range s.Users {
+		w.subscribe(user.ID, flows.TopicAliases, "")
+	}
+	for _, role := range []flows.Party{callControl, aliasServer} {
+		store.reads = 0
+		w.command(role, procedures.HoldersChanged{})
+		assert.Equal(t, 64, store.reads, role)
+		w.wait(time.Second)
+		assert.Equal(t, 100, store.reads, role)
+	}
+}
