@@ -63,5 +63,7 @@ func Example() {
 			send(m)
 		}
 	}
-	// Output: to sip:bob@example.org MCPTT private call request
+	// Output:
+	// procedures.RequestReceived
+	// to sip:bob@example.org MCPTT private call request
 }
