@@ -17,17 +17,15 @@ func eventually(t *testing.T, condition func() bool, why ...any) {
 	require.Eventually(t, condition, patience, 20*time.Millisecond, why...)
 }
 
-// holds is false too while Redis does not answer.
-func (s *server) holds(user flows.UserID, want int) func() bool {
+// inesHolds is false too while Redis does not answer.
+func (s *server) inesHolds(want int) func() bool {
 	return func() bool {
-		held, err := s.holders.registry.Held(context.Background(), time.Now(), user)
+		held, err := s.holders.registry.Held(context.Background(), time.Now(), ines)
 		return err == nil && len(held) == want
 	}
 }
 
-func (s *server) knowsElsewhere(user flows.UserID) func() bool {
-	return func() bool { return s.gate.shared.elsewhere(user).isLive() }
-}
+func (s *server) knowsInesElsewhere() bool { return s.gate.shared.elsewhere(ines).isLive() }
 
 func onRedis(t *testing.T) (*redistest.Server, []string) {
 	t.Parallel()
@@ -39,11 +37,11 @@ func TestAUserIsCalledWhereverTheyRegistered(t *testing.T) {
 	store, args := onRedis(t)
 	east, west := startHere(t, args...), startHere(t, args...)
 	dialUnconnected(t, east.address.String(), "ines").settle(t, 600)
-	eventually(t, west.knowsElsewhere(ines))
+	eventually(t, west.knowsInesElsewhere)
 	assert.True(t, dialCab(t, "tcp", west.address.String(), "omar").reaches(destination{user: "ines"}))
 
 	store.RestartEmpty()
-	eventually(t, startHere(t, args...).knowsElsewhere(ines), "it is written again")
+	eventually(t, startHere(t, args...).knowsInesElsewhere, "it is written again")
 	require.Equal(t, flows.StatusOK, dialCab(t, "udp", east.address.String(), "ines").register(0))
 	eventually(t, func() bool { return !west.isCallable(ines) })
 }
@@ -55,14 +53,14 @@ func TestAUserWhoMovesToAnotherServerKeepsTheirAlias(t *testing.T) {
 			east, west := startHere(t, args...), startHere(t, args...)
 			before := dialCab(t, "tcp", east.address.String(), "ines").settle(t, seconds)
 			after := dialCab(t, "tcp", west.address.String(), "ines").settle(t, 600, "driver-42")
-			if eventually(t, east.knowsElsewhere(ines)); seconds > 1 {
+			if eventually(t, east.knowsInesElsewhere); seconds > 1 {
 				require.Equal(t, flows.StatusOK, before.register(0))
 			}
 			time.Sleep(time.Second + 3*ownGrace)
-			assert.True(t, west.holds(ines, 1)())
+			assert.True(t, west.inesHolds(1)())
 
 			require.Equal(t, flows.StatusOK, after.register(0))
-			assert.True(t, west.holds(ines, 0)())
+			assert.True(t, west.inesHolds(0)())
 			eventually(t, func() bool {
 				return !must(east.deployment.Directory.IsAffiliated(t.Context(), "sip:line-7@rail.example", ines))
 			}, "the first server logs her off in the end")
@@ -78,18 +76,18 @@ func TestAMoveDuringAnOutageKeepsTheAliasToo(t *testing.T) {
 	dialCab(t, "tcp", west.address.String(), "ines").settle(t, 600)
 	eventually(t, func() bool { return east.gate.registrar.count() == 0 })
 	store.Restart()
-	eventually(t, east.knowsElsewhere(ines))
+	eventually(t, east.knowsInesElsewhere)
 	time.Sleep(3 * ownGrace)
-	eventually(t, west.holds(ines, 1))
+	eventually(t, west.inesHolds(1))
 }
 
 func TestTheUsersOfADeadServerAreLoggedOffByAnother(t *testing.T) {
 	_, args := onRedis(t)
 	dead, survivor := startProcess(t, args...), startHere(t, args...)
 	dialCab(t, "tcp", dead.address, "ines").settle(t, 3, "driver-42")
-	eventually(t, survivor.knowsElsewhere(ines))
+	eventually(t, survivor.knowsInesElsewhere)
 	dead.kill()
-	eventually(t, survivor.holds(ines, 0))
+	eventually(t, survivor.inesHolds(0))
 }
 
 func TestAServerTakesUpItsRegistrationsFromRedis(t *testing.T) {
@@ -103,7 +101,7 @@ func TestAServerTakesUpItsRegistrationsFromRedis(t *testing.T) {
 	eventually(t, func() bool { return s.isCallable(ines) })
 	assert.True(t, dialCab(t, "tcp", first.address, "omar").reaches(destination{alias: "driver-42"}))
 	require.Equal(t, flows.StatusOK, driver.register(0))
-	assert.True(t, s.holds(ines, 0)())
+	assert.True(t, s.inesHolds(0)())
 }
 
 func TestRegistrationsAreSharedThroughACluster(t *testing.T) {
@@ -111,5 +109,5 @@ func TestRegistrationsAreSharedThroughACluster(t *testing.T) {
 	nodes := redistest.StartCluster(t)
 	east, west := startHere(t, append(trustLoopback, "--redis", nodes[0].URL())...), startHere(t, "--redis", nodes[1].URL())
 	dialCab(t, "tcp", east.address.String(), "ines").settle(t, 600)
-	eventually(t, west.knowsElsewhere(ines))
+	eventually(t, west.knowsInesElsewhere)
 }

@@ -3,8 +3,6 @@ package sipgoadapter
 import (
 	"net/netip"
 
-	"github.com/emiago/sipgo/sip"
-
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
 )
@@ -75,9 +73,8 @@ func (d *dialog) hearResponse(m *sipmap.Message, source link) {
 		d.Hop, d.stream = source.Hop, source.stream
 	}
 	d.Routed = d.Routed || m.Get("Record-Route") != ""
-	var contact sip.Uri
-	if d.Path != "" && !d.Routed && sip.ParseUri(sipmap.URIOf(m.Get("Contact")), &contact) == nil {
-		d.Target = parseHost(contact.Host)
+	if d.Path != "" && !d.Routed && m.Get("Contact") != "" {
+		d.Target = hostIn(sipmap.URIOf(m.Get("Contact")))
 	}
 }
 

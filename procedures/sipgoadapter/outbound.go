@@ -54,7 +54,7 @@ func (a *Adapter) sendRequest(out sipmap.Outgoing, source link) *sent {
 		}
 	}
 	r := a.locate(out, source)
-	if r == nil {
+	if r == nil || r.isCutOff() {
 		a.config.Logger.Debug("party not reachable", "to", out.To, "method", out.Message.Method)
 		a.failed = append(a.failed, out)
 		return nil

@@ -1,6 +1,7 @@
 package sipgoadapter
 
 import (
+	"net/netip"
 	"strings"
 
 	"github.com/emiago/sipgo/sip"
@@ -37,6 +38,22 @@ type reach struct {
 }
 
 func (r *reach) link() link { return link{Hop: r.Hop, stream: r.stream} }
+
+// isCutOff reports whether the connection of a handset behind a NAT has closed. Dialling
+// its address would only wait, or reach whoever has that port now.
+func (r *reach) isCutOff() bool {
+	host := hostIn(r.Registered.Contact)
+	return r.link().isLost() && r.Registered.Identity != "" && r.Hop == r.Registered.Hop && r.Path == "" && host.IsValid() && !r.Hop.isHost(host)
+}
+
+// hostIn is the IP address in a SIP URI, if it has one.
+func hostIn(text string) netip.Addr {
+	var uri sip.Uri
+	if sip.ParseUri(text, &uri) != nil {
+		return netip.Addr{}
+	}
+	return parseHost(uri.Host)
+}
 
 // linkTo finds the connection of a location. One that has merely come from the same
 // address is not it.

@@ -51,6 +51,15 @@ func TestALaterConnectionFromTheSameAddressDoesNotGetTheCall(t *testing.T) {
 		caller.send(caller.invite(alice))
 		caller.expect("480")
 	})
+	t.Run("whoever listens there", func(t *testing.T) {
+		h := newHost(t)
+		first, caller := h.dial(sipgoadapter.TCP).register(bob), h.dial(sipgoadapter.TCP)
+		first.reset()
+		h.awaitConnections(1)
+		defer must(net.Listen("tcp", first.address().String())).Close() //nolint:errcheck // It takes nothing.
+		caller.send(caller.invite(alice))
+		caller.expect("480")
+	})
 	t.Run("a connection from the port of a datagram", func(t *testing.T) {
 		h := newHost(t)
 		callee, caller := h.dial(sipgoadapter.UDP).register(bob), h.dial(sipgoadapter.TCP)
