@@ -2,6 +2,7 @@ package procedures_test
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -75,6 +76,19 @@ func TestOnlyTheRecordsThatChangedAreReturned(t *testing.T) {
 	w.command(callControl, procedures.LoggedOff{User: carol})
 	assert.Equal(t, []string{"-alias " + string(guard), "-" + state, "-user " + string(bob), "-user " + string(carol)}, w.changedRecords())
 	assert.Empty(t, w.changedRecords())
+}
+
+func TestUnchangedUsersCostNothing(t *testing.T) {
+	cost := func(users int) float64 {
+		w := newWorld(t, setup{Server: func(c *procedures.ServerConfig) { c.Directory = nil }})
+		for i := range users {
+			user := flows.UserID(fmt.Sprintf("sip:u%d@example.org", i))
+			w.say(flows.Client(user), &flows.SettingsRequest{Requester: user, Commencement: flows.CommenceManual}, flows.Details{})
+		}
+		require.Len(t, w.changedRecords(), users)
+		return testing.AllocsPerRun(10, func() { _, _ = w.server.ChangedRecords() })
+	}
+	assert.LessOrEqual(t, cost(200), cost(1))
 }
 
 func TestRecordsFollowARestoredSnapshot(t *testing.T) {

@@ -150,6 +150,19 @@ func TestAClusterIsFoundFromAnyOfItsNodes(t *testing.T) {
 	awaitRedis(t, func() bool { return late.everyPostIsHeld(t.Context()) })
 }
 
+// The rights are those that docs/aliases.md gives. They do not let it ask whether Redis is a cluster.
+func TestTheDocumentedRightsAreEnough(t *testing.T) {
+	server := redistest.Start(t)
+	admin := server.Client()
+	require.NoError(t, admin.Do(t.Context(), "acl", "setuser", "mcptt", "on", ">word", "~mcptt:*", "&mcptt:changes",
+		"+@read", "+@write", "+@scripting", "+@pubsub", "+@connection").Err())
+	h, notices := watchedHolders(t, "redis://mcptt:word@"+server.Addr())
+	awaitRedis(t, func() bool { return h.everyPostIsHeld(t.Context()) })
+	awaitRedis(t, func() bool {
+		return admin.FlushAll(t.Context()).Err() == nil && h.everyPostIsHeld(t.Context()) && notices.Load() > 0
+	})
+}
+
 func TestTheClientOfOneAddressDoesTransactions(t *testing.T) {
 	client, err := openRedis(redistest.Start(t).URL()+"/3", slog.New(slog.DiscardHandler))
 	require.NoError(t, err)
