@@ -22,6 +22,8 @@ type entry struct {
 	asOf, confirmed time.Time
 	// changes tells whether the entry has changed during a read.
 	changes uint64
+	// presumed stand in while nothing is known.
+	presumed []alias.Holder
 }
 
 func (e entry) isKnown() bool { return !e.confirmed.IsZero() }
@@ -107,7 +109,7 @@ func (c *lastKnown) keep(a flows.Alias, edit alias.Edit, record alias.Record, at
 		_, _ = c.index.CompareAndSwap(context.Background(), a, indexed, edit)
 		e.asOf = at
 	}
-	c.entries[a] = entry{record, e.asOf, at, e.changes + 1}
+	c.entries[a] = entry{record: record, asOf: e.asOf, confirmed: at, changes: e.changes + 1}
 }
 
 // replacement is the edit that makes one record's holders those of another. It is

@@ -101,11 +101,31 @@ func (g *Guard) Available() bool {
 func (g *Guard) Get(ctx context.Context, a flows.Alias) (alias.Record, error) {
 	record, err := await(ctx, g, func(ctx context.Context) (alias.Record, error) { return g.read(ctx, a) })
 	if err != nil && alias.IsUrgent(ctx) {
-		if e := g.copy.get(a); e.isKnown() {
-			return e.record, nil
+		if last, ok := g.LastKnown(a); ok {
+			return last, nil
 		}
 	}
 	return record, err
+}
+
+// LastKnown is the record that an emergency goes by while the store is unavailable, for
+// a host to keep over a restart. It never waits.
+func (g *Guard) LastKnown(a flows.Alias) (_ alias.Record, ok bool) {
+	e := g.copy.get(a)
+	if e.isKnown() {
+		return e.record, true
+	}
+	return alias.Record{Holders: e.presumed}, e.presumed != nil
+}
+
+// Presume gives the holders for an emergency to go by until the store has first been
+// read, as at a start during an outage. They are never written to it.
+func (g *Guard) Presume(a flows.Alias, holders []alias.Holder) {
+	g.copy.mu.Lock()
+	defer g.copy.mu.Unlock()
+	e := g.copy.entries[a]
+	e.presumed = slices.Clone(holders)
+	g.copy.entries[a] = e
 }
 
 // Holdings implements [alias.Store]. The copy serves an emergency only if it has

@@ -336,3 +336,17 @@ func TestASlowReadDoesNotPutTheCopyBack(t *testing.T) {
 	assert.Len(t, holders(t.Context(), t, g, driver), 1)
 	assert.Equal(t, 2, g.CopiedHolders(driver))
 }
+
+func TestPresumedHoldersLastUntilTheStoreIsRead(t *testing.T) {
+	g := guarded(t, storeguard.Config{Store: alias.NewMemoryStore(), Timeout: patience})
+	_, ok := g.LastKnown(driver)
+	assert.False(t, ok)
+	g.Presume(driver, put(alice).Put)
+	last, _ := g.LastKnown(driver)
+	assert.Equal(t, put(alice).Put, last.Holders)
+
+	assert.Empty(t, holders(alias.WithUrgency(t.Context()), t, g, driver))
+	last, ok = g.LastKnown(driver)
+	assert.True(t, ok)
+	assert.Empty(t, last.Holders)
+}

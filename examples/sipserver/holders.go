@@ -12,6 +12,7 @@ import (
 	"github.com/mcptt/mcptt/alias"
 	"github.com/mcptt/mcptt/alias/redisstore"
 	"github.com/mcptt/mcptt/alias/storeguard"
+	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/procedures/sim"
 )
 
@@ -49,13 +50,13 @@ func openHolders(ctx context.Context, redisURL string, d *sim.Deployment, log *s
 		return nil, fmt.Errorf("--redis: %w", err)
 	}
 	h.ctx, h.cancel = context.WithCancel(context.WithoutCancel(ctx))
-	if err = h.useRedis(d, log); err != nil {
+	if err = h.useRedis(d, initial, log); err != nil {
 		h.close()
 	}
 	return h, err
 }
 
-func (h *holders) useRedis(d *sim.Deployment, log *slog.Logger) error {
+func (h *holders) useRedis(d *sim.Deployment, initial *alias.MemoryStore, log *slog.Logger) error {
 	shared, err := redisstore.New(redisstore.Config{Client: h.client, Timeout: redisTimeout, Logger: log})
 	if err != nil {
 		return err
@@ -69,6 +70,10 @@ func (h *holders) useRedis(d *sim.Deployment, log *slog.Logger) error {
 	}
 	if h.registry, err = alias.NewRegistry(alias.Config{Definitions: alias.Define(d.Definitions...), Store: h.guard}); err != nil {
 		return err
+	}
+	for _, each := range d.Holders {
+		record, _ := initial.Get(h.ctx, each.Alias.Canonical()) // Memory does not fail.
+		h.guard.Presume(each.Alias.Canonical(), record.Holders)
 	}
 	h.seedWhenReachable(shared, d, log)
 	return nil
@@ -118,6 +123,15 @@ func (h *holders) watch(notify func(alias.Notice)) {
 	if h.guard != nil {
 		h.start(func() { _ = h.guard.Watch(h.ctx, notify) }) // It ends only when told to.
 	}
+}
+
+// lastKnown never waits. It is false for an alias that Redis has yet to tell of.
+func (h *holders) lastKnown(a flows.Alias) (_ alias.Record, ok bool) {
+	if h.guard != nil {
+		return h.guard.LastKnown(a)
+	}
+	record, _ := h.memory.Get(context.Background(), a) // Memory does not fail.
+	return record, true
 }
 
 // available reports whether ordinary calls can reach aliases.

@@ -21,7 +21,8 @@ type journal struct {
 	registrations changes[flows.Address]
 	identities    changes[flows.UserID]
 	affiliations  changes[affiliation]
-	holders       changes[flows.Alias]
+	// holders has the record of each alias as it was last gathered.
+	holders map[flows.Alias]alias.Record
 	// unwritten is kept over a failed write.
 	unwritten entries
 	failing   atomic.Bool
@@ -30,8 +31,8 @@ type journal struct {
 // newJournal starts with the removal of the machine's records and the holders, which
 // are all written again, and of the calls, which a crash would bring back after they had ended.
 func newJournal(file *stateFile, saved entries) *journal {
-	j := &journal{file: file, unwritten: entries{metaPart: {}}}
-	for _, p := range []part{machinePart, holdersPart, callsPart} {
+	j := &journal{file: file, holders: map[flows.Alias]alias.Record{}, unwritten: entries{metaPart: {}}}
+	for _, p := range []part{machinePart, holdersPart, lastKnownPart, callsPart} {
 		for key := range saved[p] {
 			j.unwritten.set(p, key, nil)
 		}
@@ -57,25 +58,10 @@ func (n notedAffiliations) SetAffiliated(ctx context.Context, group flows.GroupI
 	return n.MemoryDirectory.SetAffiliated(ctx, group, user, affiliated)
 }
 
-// noteHolders takes a notice of the store in memory.
-func (s *server) noteHolders(n alias.Notice) {
-	if !n.All {
-		s.journal.holders.note(n.Alias)
-		return
-	}
-	for _, d := range s.deployment.Definitions {
-		s.journal.holders.note(d.Alias.Canonical())
-	}
-}
-
 // keepJournal makes the first write, and the others in the background.
 func (s *server) keepJournal() error {
 	if s.journal == nil {
 		return nil
-	}
-	if memory := s.holders.memory; memory != nil {
-		s.noteHolders(alias.Notice{All: true})
-		s.onStop(inBackground(func(ctx context.Context) { _ = memory.Watch(ctx, s.noteHolders) })) // It ends only when told to.
 	}
 	if err := s.writeJournal(); err != nil {
 		return err
@@ -130,18 +116,28 @@ func (s *server) gather(into entries) (err error) {
 		affiliated, _ := s.deployment.Directory.IsAffiliated(ctx, a.group, a.user) // Memory does not fail.
 		into.set(affiliationsPart, a.key(), encoded(affiliated))
 	}
-	for id := range j.holders.take() {
-		record, _ := s.holders.memory.Get(ctx, id) // Nor here.
-		into.set(holdersPart, string(id), encoded(record.Holders))
-	}
+	s.gatherHolders(into)
 	return err
+}
+
+// gatherHolders finds a change by the record's version, whoever has made it. Presumed holders have none.
+func (s *server) gatherHolders(into entries) {
+	p := holdersPart
+	if s.holders.memory == nil {
+		p = lastKnownPart
+	}
+	for _, d := range s.deployment.Definitions {
+		id := d.Alias.Canonical()
+		record, ok := s.holders.lastKnown(id)
+		if last, has := s.journal.holders[id]; ok && (!has || last.Version != record.Version || len(last.Holders) != len(record.Holders)) {
+			into.set(p, string(id), encoded(record.Holders))
+			s.journal.holders[id] = record
+		}
+	}
 }
 
 // saveCalls is the last write, once the adapter is closed.
 func (s *server) saveCalls() error {
-	if s.holders.memory != nil { // The watch may not have seen the last changes.
-		s.noteHolders(alias.Notice{All: true})
-	}
 	var errs [3]error
 	calls := map[string][]byte{}
 	calls[machineKey], errs[0] = s.machine.Snapshot()

@@ -222,7 +222,7 @@ func (f *registrationFeed) write(ctx context.Context) (err error) {
 func (f *registrationFeed) writeBatch(ctx context.Context, keys []registrationKey) error {
 	ctx, cancel := context.WithTimeout(ctx, feedTimeout)
 	defer cancel()
-	pipe := f.client.TxPipeline()
+	pipe := f.client.Pipeline()
 	for _, key := range keys {
 		f.mu.Lock()
 		r, has := f.get(key)

@@ -102,6 +102,12 @@ func (s *server) restore(ctx context.Context, saved entries) error {
 		decodeEach(saved, holdersPart, func(id string, holders []alias.Holder) error {
 			return s.restoreHolders(ctx, flows.Alias(id), holders)
 		}),
+		decodeEach(saved, lastKnownPart, func(id string, holders []alias.Holder) error {
+			if s.holders.guard != nil {
+				s.holders.guard.Presume(flows.Alias(id), holders)
+			}
+			return nil
+		}),
 	)
 	if err != nil {
 		return err

@@ -115,3 +115,23 @@ func TestALifetimeFromBeforeACrashRunsOut(t *testing.T) {
 	s.kill()
 	startProcess(t, args...).awaitLog(`alias changed.*active=false`)
 }
+
+func TestAnEmergencyReachesAnAliasAfterAStartDuringAnOutage(t *testing.T) {
+	store, args := onRedis(t)
+	args = append(args, "--listen", "127.0.0.1:"+freePort(t), "--state", filepath.Join(t.TempDir(), "state"))
+	s := startProcess(t, args...)
+	dialCab(t, "udp", s.address, "omar").settle(t, 600, "driver-42")
+	time.Sleep(time.Second)
+	store.Stop()
+	for range 2 {
+		s.kill()
+		s = startProcess(t, args...)
+	}
+	caller := dialCab(t, "udp", s.address, "ines")
+	assert.Equal(t, flows.StatusServerError, caller.call(destination{alias: "driver-42"}).Status)
+	assert.True(t, caller.reaches(destination{alias: "driver-42", emergency: true}))
+
+	fresh := startProcess(t, append(trustLoopback, "--redis", store.URL())...)
+	dialCab(t, "udp", fresh.address, "omar").settle(t, 600)
+	assert.True(t, dialCab(t, "udp", fresh.address, "ines").reaches(destination{alias: "dispatcher", emergency: true}), "by the config's holders")
+}

@@ -33,6 +33,8 @@ const (
 	affiliationsPart  part = "affiliations"
 	holdersPart       part = "holders"
 	machinePart       part = "machine"
+	// lastKnownPart stands for holdersPart where Redis has the holders.
+	lastKnownPart part = "last-known-holders"
 	// callsPart is written at a graceful stop, and removed at the next start.
 	callsPart part = "calls"
 
