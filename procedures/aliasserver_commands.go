@@ -15,6 +15,10 @@ func (a *AliasServer) Do(ctx context.Context, now time.Time, command Command) (O
 		a.logOff(c.User.Canonical())
 	case HoldersChanged:
 		a.reread(c.Alias.Canonical())
+	case RevokeAlias:
+		err = a.takeRevocation(c)
+	case GroupUpdated, UserUpdated, AliasUpdated:
+		err = a.takeUpdate(c)
 	default:
 		err = ErrWrongMachine
 	}

@@ -127,17 +127,18 @@ func (r *relay) aliasLost(p *participant) {
 		p.Lapsed = true
 		return
 	}
-	r.takeOut(p, onRemove, flows.ReasonAliasLost)
+	r.takeOut(p, onRemove, flows.ReasonAliasLost, flows.ReasonAliasLost)
 }
 
-// takeOut ends a participant's leg, if they have one, and reports that.
-func (r *relay) takeOut(p *participant, on trigger, reason flows.Reason) {
+// takeOut ends a participant's leg, if they have one, and reports that. They are
+// told one reason, and call control acts on the other.
+func (r *relay) takeOut(p *participant, on trigger, told, reason flows.Reason) {
 	was, l := p.State, p.leg
 	if !r.stepParticipant(p, on) {
 		return
 	}
 	if l != nil {
-		l.remove(reason)
+		l.remove(told)
 	}
 	if was == invited {
 		r.reportRefusal(p, asRefusal(because(reason)))

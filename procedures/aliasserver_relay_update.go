@@ -33,8 +33,8 @@ func (r *relay) updated(l *leg, in *input) {
 func (r *relay) fromCallControl(in *input) {
 	switch {
 	case in.table == flows.TableGroupCallLeaveRequestToClient:
-		if p := r.index[in.Member]; p != nil {
-			r.takeOut(p, onLeave, in.releaseCause().Reason)
+		if p, reason := r.index[in.Member], in.releaseCause().Reason; p != nil {
+			r.takeOut(p, p.optOutTrigger(), reason, reason)
 		}
 	case in.class.part == partResponse || in.table == flows.TablePriorityNotice:
 		r.passToHolder(in)

@@ -10,7 +10,8 @@ import (
 // A CachingDirectory fetches from another Directory on a miss, and keeps what it
 // gets until it is invalidated (TS 23.379 10.6.2.3.1.1.2 note 2). It keeps no
 // failure and no ErrNotFound, so strangers cannot fill it. It is safe for
-// concurrent use. It is not Affiliations: give the server those apart.
+// concurrent use, and a server invalidates it on GroupUpdated, UserUpdated and
+// AliasUpdated. It is not Affiliations: give the server those apart.
 type CachingDirectory struct {
 	source  Directory
 	users   cache[flows.UserID, User]

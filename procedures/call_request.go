@@ -117,3 +117,17 @@ func trueIf(condition bool) flows.Optional[bool] {
 	}
 	return flows.Some(true)
 }
+
+// applyPrivacy keeps the caller's location from now on, if they no longer share it.
+func (r *callRequest) applyPrivacy(user *User) {
+	if r.Caller == user.ID && user.Deny.Has(RightShareLocation) {
+		r.HideLocation, r.Report = true, ""
+	}
+}
+
+// forgetAlias takes from the caller an alias that has been deleted.
+func (r *callRequest) forgetAlias(a flows.Alias) {
+	if r.CallerAlias == a {
+		r.CallerAlias, r.AliasAsserted = "", false
+	}
+}

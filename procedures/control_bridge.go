@@ -24,6 +24,8 @@ type bridge struct {
 	Offer flows.SDP    `json:"offer,omitempty"`
 	// Kind is absent from a snapshot of the first release.
 	Kind CallKind `json:"kind,omitzero"`
+	// Urgency is the call's, as far as the requests that have passed show it.
+	Urgency Urgency `json:"urgency,omitzero"`
 	// Call, at alias control, is call control's name for the call.
 	Call flows.CallID `json:"call,omitempty"`
 
@@ -33,7 +35,7 @@ type bridge struct {
 
 // bridge passes the request in hand on. Its elements are as they are to be sent.
 func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefused bool) {
-	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused, Kind: in.kind()}
+	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused, Kind: in.kind(), Urgency: in.urgency()}
 	if c.self.Role == flows.RoleAliasServer {
 		b.Call = in.message.Call
 	} else if c.ports != nil {
@@ -74,6 +76,11 @@ func copyPriority(m *flows.Message, in *input) {
 func (b *bridge) id() serial { return b.Serial }
 
 func (b *bridge) identify() (flows.CallID, CallKind) { return cmp.Or(b.Media, b.Call), b.Kind }
+
+// attempt is the private call to an alias that the bridge passes on.
+func (b *bridge) attempt() privateAttempt {
+	return privateAttempt{b.up.Caller, b.up.CallerAlias, b.up.CalledAlias, true, b.Urgency != Normal}
+}
 
 func (b *bridge) other(l *leg) *leg {
 	if l == b.up {
@@ -196,6 +203,9 @@ func (b *bridge) passRequest(l *leg, in *input) {
 	if in.class.family == oneToOneCall {
 		t = privateRequestTable(to.Peer, in.urgency())
 		in.UseFloorControl = flows.Some(media.HasFloorControl(to.Local))
+	}
+	if b.Urgency = max(b.Urgency, in.urgency()); in.class.cancels != Normal && !l.toClient() {
+		b.Urgency = Normal
 	}
 	if *b.unanswered(to)++; b.Media != "" {
 		b.Offer = in.SDPOffer

@@ -109,6 +109,14 @@ func refusalTrigger(cause flows.Cause) trigger {
 	return onDrop
 }
 
+// optOutTrigger takes the user out of the call as if they had chosen that.
+func (p *participant) optOutTrigger() trigger {
+	if p.State == invited {
+		return onDecline
+	}
+	return onLeave
+}
+
 // departureTrigger is what the end of a participant's leg amounts to.
 func (p *participant) departureTrigger(reason flows.Reason) trigger {
 	switch {

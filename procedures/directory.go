@@ -26,7 +26,8 @@ type Directory interface {
 // Affiliations records which members are affiliated to which group.
 type Affiliations interface {
 	// Affiliated lists a group's affiliated members, in an order that depends
-	// only on what was recorded.
+	// only on what was recorded. It should list those who are no longer members too,
+	// or GroupUpdated ends the affiliations of only those who were in the call.
 	Affiliated(ctx context.Context, group flows.GroupID) ([]flows.UserID, error)
 	IsAffiliated(ctx context.Context, group flows.GroupID, user flows.UserID) (bool, error)
 	SetAffiliated(ctx context.Context, group flows.GroupID, user flows.UserID, affiliated bool) error

@@ -32,6 +32,8 @@ type engine struct {
 	// answerMode, unless nil, gives the setting of a user who is to be invited.
 	answerMode func(flows.UserID) flows.CommencementMode
 	ports      MediaPorts
+	// applyUpdate, at a server, judges again whatever depends on a name.
+	applyUpdate func(Target)
 	// beside is the other role of the same Node. Alias control gives the holders of
 	// that role's calls their ports.
 	beside flows.Party
@@ -47,6 +49,9 @@ type engine struct {
 	receipt  receipt
 	// directoryDown says that a look-up which the input can do without has failed.
 	directoryDown bool
+	// faults counts the errors of the host's, and updateFailed says that an update has met one.
+	faults       int
+	updateFailed bool
 }
 
 // engineState is the part of an engine that Restore replaces.
@@ -56,6 +61,7 @@ type engineState struct {
 	requests map[route][]*request
 	recent   recentLegs
 	timers   timerQueue
+	updates  map[Target]*pendingUpdate
 }
 
 func newEngineState() engineState {
@@ -95,7 +101,7 @@ func idPrefix(p flows.Party) string {
 }
 
 func (e *engine) begin(ctx context.Context, now time.Time) {
-	e.ctx, e.now, e.directoryDown = ctx, now, false
+	e.ctx, e.now, e.directoryDown, e.updateFailed = ctx, now, false, false
 }
 
 func (e *engine) finish() Output {
@@ -264,6 +270,7 @@ func (e *engine) discard(in *input, why error) {
 
 // hostFailed reports an error of the host's, and returns the cause to refuse with.
 func (e *engine) hostFailed(doing string, err error) flows.Cause {
+	e.faults++
 	e.emit(HostFailed{fmt.Errorf("%s: %w", doing, err)})
 	return causeHostFailed
 }

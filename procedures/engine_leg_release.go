@@ -2,7 +2,6 @@ package procedures
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/elements"
@@ -154,14 +153,9 @@ func (l *leg) releaseOnce() {
 	}
 }
 
-// closeLegsOf ends every call leg with a user's client, oldest first.
+// closeLegsOf ends every call leg with a user's client.
 func (e *engine) closeLegsOf(user flows.UserID, reason flows.Reason) {
-	var legs []*leg
-	for l := e.legsOf[user]; l != nil; l = l.next {
-		legs = append(legs, l)
-	}
-	slices.SortFunc(legs, bySerial)
-	for _, l := range legs {
+	for _, l := range e.clientLegs(user) {
 		l.abort(because(reason))
 	}
 }

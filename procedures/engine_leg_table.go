@@ -41,6 +41,15 @@ func (t *legTable) legIn(call flows.CallID, user flows.UserID) *leg {
 	return l
 }
 
+// clientLegs lists the legs with a user's client, oldest first.
+func (t *legTable) clientLegs(user flows.UserID) (legs []*leg) {
+	for l := t.legsOf[user]; l != nil; l = l.next {
+		legs = append(legs, l)
+	}
+	slices.SortFunc(legs, bySerial)
+	return legs
+}
+
 // allLegs lists the legs, oldest first.
 func (t *legTable) allLegs() []*leg {
 	legs := slices.AppendSeq(slices.Collect(maps.Values(t.legsOf)), maps.Values(t.otherLegs))

@@ -75,17 +75,18 @@ func damaged(err error) error {
 
 // savedEngine is an engine's state. Legs and requests name their owners by serial.
 type savedEngine struct {
-	Serials  serial      `json:"serials"`
-	Legs     []*leg      `json:"legs,omitempty"`
-	Requests []*request  `json:"requests,omitempty"`
-	Recent   []recentLeg `json:"recent,omitempty"`
+	Serials  serial           `json:"serials"`
+	Legs     []*leg           `json:"legs,omitempty"`
+	Requests []*request       `json:"requests,omitempty"`
+	Recent   []recentLeg      `json:"recent,omitempty"`
+	Updates  []*pendingUpdate `json:"updates,omitempty"`
 }
 
 func (l *leg) id() serial     { return l.Serial }
 func (r *request) id() serial { return r.Serial }
 
 func (e *engine) save() savedEngine {
-	saved := savedEngine{Serials: e.serials, Legs: e.allLegs(), Recent: e.recent.all()}
+	saved := savedEngine{Serials: e.serials, Legs: e.allLegs(), Recent: e.recent.all(), Updates: inOrder(e.updates)}
 	for _, waiting := range e.requests {
 		saved.Requests = append(saved.Requests, waiting...)
 	}
@@ -141,7 +142,7 @@ func adoptAll[T any, P interface {
 
 // link gives the restored legs and requests back to their owners.
 func (e *engine) link(saved *savedEngine, all *owners) error {
-	if all.err != nil {
+	if adoptAll(all, saved.Updates, e.adoptUpdate); all.err != nil {
 		return all.err
 	}
 	e.serials = saved.Serials

@@ -135,9 +135,9 @@ type SettingsChanged struct {
 	ClientID flows.ClientID
 	// AnswerMode is empty if the client gave none.
 	AnswerMode flows.CommencementMode
-	// LoggedOff says that the client has withdrawn them. The Server, or the Node,
-	// has then logged the user off. The host ends its binding of the user, and
-	// tells any AliasServer of its own.
+	// LoggedOff says that the client has withdrawn them, or that its user has been
+	// deleted. The Server, or the Node, has then logged the user off. The host ends
+	// its binding of the user, and tells any AliasServer of its own.
 	LoggedOff bool
 }
 

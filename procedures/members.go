@@ -26,6 +26,11 @@ func (m Members) WithAliases(aliases ...flows.Alias) Members {
 	return m
 }
 
+// Without returns a set that lacks the users and aliases of another.
+func (m Members) Without(other Members) Members {
+	return Members{newOrderedSet(m.users.without(other.users)), newOrderedSet(m.aliases.without(other.aliases))}
+}
+
 // Users returns a copy of the users, in the order given.
 func (m Members) Users() []flows.UserID { return slices.Clone(m.users.list) }
 

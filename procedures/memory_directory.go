@@ -35,8 +35,8 @@ func (d *MemoryDirectory) PutUser(user User) {
 }
 
 // PutGroup adds or replaces a group. Its members are not affiliated until
-// SetAffiliated, or their own request, makes them so. A call that is going on
-// keeps the policy that it started with.
+// SetAffiliated, or their own request, makes them so. What is going on follows a
+// change once the servers are given GroupUpdated.
 func (d *MemoryDirectory) PutGroup(group Group) {
 	group.ID = group.ID.Canonical()
 	put(&d.mu, &d.groups, group.ID, group)
@@ -47,6 +47,15 @@ func (d *MemoryDirectory) PutAlias(profile AliasProfile) {
 	profile.ID = profile.ID.Canonical()
 	put(&d.mu, &d.aliases, profile.ID, profile)
 }
+
+// DeleteUser removes a profile.
+func (d *MemoryDirectory) DeleteUser(id flows.UserID) { drop(&d.mu, &d.users, id) }
+
+// DeleteGroup removes a group. GroupUpdated then ends the affiliations to it.
+func (d *MemoryDirectory) DeleteGroup(id flows.GroupID) { drop(&d.mu, &d.groups, id) }
+
+// DeleteAlias removes the profile of an alias, which leaves one that is still defined open to all.
+func (d *MemoryDirectory) DeleteAlias(id flows.Alias) { drop(&d.mu, &d.aliases, id) }
 
 // User implements Directory.
 func (d *MemoryDirectory) User(_ context.Context, id flows.UserID) (User, error) {
@@ -64,17 +73,17 @@ func (d *MemoryDirectory) Alias(_ context.Context, id flows.Alias) (AliasProfile
 }
 
 // Affiliated implements Affiliations. It lists the users in the order of the
-// group's members or, for a group that is defined elsewhere, sorted.
+// group's members and then, sorted, those whom it does not have as members.
 func (d *MemoryDirectory) Affiliated(_ context.Context, id flows.GroupID) ([]flows.UserID, error) {
 	id = id.Canonical()
 	d.mu.RLock()
 	defer d.mu.RUnlock()
-	group, known := d.groups[id]
-	if !known {
-		return d.affiliated.sorted(id), nil
+	members, affiliated := d.groups[id].Members, d.affiliated[id]
+	users := slices.DeleteFunc(members.Users(), func(user flows.UserID) bool { return !affiliated[user] })
+	if len(users) < len(affiliated) {
+		users = append(users, slices.DeleteFunc(d.affiliated.sorted(id), members.users.has)...)
 	}
-	users := d.affiliated[id]
-	return slices.DeleteFunc(group.Members.Users(), func(user flows.UserID) bool { return !users[user] }), nil
+	return users, nil
 }
 
 // IsAffiliated implements Affiliations.
@@ -173,6 +182,12 @@ func put[K comparable, V any](mu *sync.RWMutex, m *map[K]V, key K, value V) {
 		*m = map[K]V{}
 	}
 	(*m)[key] = value
+}
+
+func drop[K identity[K], V any](mu *sync.RWMutex, m *map[K]V, key K) {
+	mu.Lock()
+	defer mu.Unlock()
+	delete(*m, key.Canonical())
 }
 
 func get[K identity[K], V any](mu *sync.RWMutex, m *map[K]V, key K) (V, error) {

@@ -11,7 +11,8 @@ import (
 
 // A Server is call control: the participating and controlling functions of
 // TS 24.379 in one. It takes TalkerStarted, TalkerStopped, SpeechReceived, ReleaseCall,
-// InviteMember, MatchesChanged, HoldersChanged, LoggedOn and LoggedOff.
+// InviteMember, RemoveParticipant, MatchesChanged, HoldersChanged, GroupUpdated,
+// UserUpdated, AliasUpdated, LoggedOn and LoggedOff.
 type Server struct {
 	serverCore
 	config ServerConfig
@@ -34,6 +35,7 @@ func NewServer(config ServerConfig) (*Server, error) {
 	core.answers.Limits, core.ports, core.maxFloorPriority = config.Media.Limits, config.Ports, config.Media.MaxFloorPriority
 	s := &Server{serverCore: core, config: config, serverState: newServerState()}
 	s.verifier, s.answerMode, s.bridgeChanged = s, s.answerModeOf, s.noteBridge
+	s.applyUpdate = s.apply
 	return s, nil
 }
 
@@ -103,6 +105,10 @@ func (s *Server) do(command Command) error {
 			return ErrNoSuchCall
 		}
 		return call.inviteMember(c.User.Canonical())
+	case RemoveParticipant:
+		return s.removeParticipant(c)
+	case GroupUpdated, UserUpdated, AliasUpdated:
+		return s.takeUpdate(c)
 	case MatchesChanged:
 		call, ok := s.calls[c.Call].(*groupCall)
 		if !ok || call.Criteria == "" {

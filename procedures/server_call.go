@@ -9,6 +9,8 @@ type serverCall interface {
 	id() serial
 	info() CallInfo
 	release(cause flows.Cause)
+	// remove takes a user out or withdraws their invitation, and reports whether there was either.
+	remove(user flows.UserID, reason flows.Reason) bool
 	// talk takes word from the media plane, and reports whether the user is in the call.
 	talk(user flows.UserID, talking bool) bool
 	// arbiter is nil unless the server controls the call's floor.

@@ -81,6 +81,27 @@ func (a *arbiter) reviewRights(user flows.UserID) {
 	a.floor().Update(a.withRights(a.floor().Status(user).Member))
 }
 
+// updateRights applies changed lists. Whoever may now only listen starts afresh, and
+// so loses their turn or their place in the queue.
+func (a *arbiter) updateRights(user flows.UserID) {
+	if a == nil || a.floor().Status(user).State == "" {
+		return
+	}
+	a.reviewRights(user)
+	if now := a.floor().Status(user); now.Member.ReceiveOnly && now.State != floor.NoPermission {
+		a.carryOut(a.floor().Join(a.s.now, now.Member, nil))
+	}
+}
+
+// updateProfile applies a changed profile. A higher priority has yet to be negotiated.
+func (a *arbiter) updateProfile(user flows.UserID) {
+	if a != nil {
+		m, profile := a.floor().Status(user).Member, a.s.floorProfile(user)
+		m.MaxPriority, m.ShareLocation = min(m.MaxPriority, profile.MaxFloorPriority), !profile.Deny.Has(RightShareLocation)
+		a.floor().Update(m)
+	}
+}
+
 // renegotiate takes a participant's new offer or answer.
 func (a *arbiter) renegotiate(user flows.UserID, remote flows.SDP) {
 	if a != nil {

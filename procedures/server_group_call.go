@@ -37,6 +37,8 @@ type groupCall struct {
 	RelayPending  int     `json:"trunk_pending,omitempty"`
 	RelayTold     Urgency `json:"trunk_told,omitzero"`
 	RelayOutdated bool    `json:"relay_outdated,omitempty"`
+	// Narrowed says that the group has lost a member alias, which alias control may not know.
+	Narrowed bool `json:"narrowed,omitempty"`
 	// Followed are the aliases whose changes the call is told of.
 	Followed []flows.Alias `json:"followed,omitempty"`
 

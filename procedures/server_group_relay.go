@@ -114,9 +114,13 @@ func (c *groupCall) reportedAcceptance(in *input) {
 		c.Floor.renegotiate(p.User, in.SDPAnswer)
 		c.s.emit(MediaToConnect{c.ID, p.User, c.shownAlias(p), c.relayLeg.Local, in.SDPAnswer})
 	}
-	if p := c.relayInvited(in.Member); p != nil {
+	switch p := c.relayInvited(in.Member); {
+	case p != nil && c.Narrowed && c.holdsNoAlias(p.User):
+		c.dropRelayed(p.User, reasonNotMember)
+		c.depart(p, onRemove)
+	case p != nil:
 		c.welcome(p, in, c.relayLeg.Local)
-	} else if !c.index[in.Member].Relayed {
+	case !c.index[in.Member].Relayed:
 		c.dropRelayed(in.Member, reasonReplaced)
 	}
 }

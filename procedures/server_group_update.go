@@ -72,6 +72,9 @@ func (c *groupCall) aliasIn(p *participant, l *leg, in *input) flows.Alias {
 // 10.6.2.6.1.2 and 10.6.2.6.2.2).
 func (c *groupCall) upgrade(p *participant, l *leg, in *input, user *User) flows.Cause {
 	s, asked := c.s, in.urgency()
+	if cause := c.checkStillMember(in, p.User); cause.Refuses() {
+		return cause
+	}
 	granted, cause := s.checkPriority(in, user, priorityContext{deny: c.Policy.Deny})
 	if cause.Refuses() {
 		return cause

@@ -22,6 +22,8 @@ type privateCall struct {
 	// Holders are those of the called alias as alias control answered. They are kept
 	// where we have no other way to know: neither Holdings nor a subscription.
 	Holders []flows.UserID `json:"holders,omitempty"`
+	// ByID says that the callees are called as themselves, and not as holders.
+	ByID bool `json:"by_id,omitempty"`
 	// Offered is a party's new offer that waits for the other's answer.
 	Offered *passedOffer `json:"offered,omitempty"`
 	// Passed says that, under FloorControl, a peer controls the call and its floor.

@@ -1,6 +1,7 @@
 package procedures
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcptt/mcptt/flows"
@@ -42,15 +43,20 @@ func (s *Server) checkPrivateCaller(in *input, kind CallKind) (User, flows.Cause
 		return User{}, causeNoService
 	}
 	user, cause := s.senderProfile(in)
-	switch {
-	case cause.Refuses():
+	if cause = cmp.Or(cause, checkPrivateRight(&user, kind)); cause.Refuses() {
 		return user, cause
-	case kind == PrivateCall && user.Deny.Has(RightPrivateCall):
-		return user, flows.WarningPrivateCallNotAuthorised.Cause()
-	case kind == FirstToAnswerCall && user.Deny.Has(RightFirstToAnswer):
-		return user, flows.WarningFirstToAnswerNotAuthorised.Cause()
 	}
 	return user, s.checkPresentedAlias(in)
+}
+
+func checkPrivateRight(user *User, kind CallKind) flows.Cause {
+	switch {
+	case kind == PrivateCall && user.Deny.Has(RightPrivateCall):
+		return flows.WarningPrivateCallNotAuthorised.Cause()
+	case kind == FirstToAnswerCall && user.Deny.Has(RightFirstToAnswer):
+		return flows.WarningFirstToAnswerNotAuthorised.Cause()
+	}
+	return flows.Cause{}
 }
 
 // checkCalledParty makes steps 3 and 4, and checks whom the user may call, and how.

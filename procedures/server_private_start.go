@@ -126,6 +126,7 @@ func (c *privateCall) inviteCallable(users []flows.UserID, holders bool) {
 	if slices.ContainsFunc(candidates, func(each alias.Candidate) bool { return !c.reserveMedia(flows.Client(each.User)) }) || !c.beginInviting() {
 		return
 	}
+	c.ByID = !holders
 	for _, each := range candidates {
 		called := c.Target.Alias
 		if !holders {

@@ -14,6 +14,7 @@ const (
 	passing     transactionKind = "passing"     // relays the one response
 	announcing  transactionKind = "announcing"  // sends the request to the holders that each names
 	managing    transactionKind = "managing"    // merges the responses of several alias servers
+	confirming  transactionKind = "confirming"  // learns whether an alias still exists
 	discovering transactionKind = "discovering" // learns who holds what, for the status subscriptions
 )
 
@@ -75,6 +76,8 @@ func (t *transaction) answered(asked *request, in *input, cause flows.Cause) {
 		}
 	case discovering:
 		t.discover(in, cause)
+	case confirming:
+		t.confirm(in, cause)
 	case announcing:
 		holders, failure := t.s.holdersIn(in, cause)
 		if failure.Status >= flows.StatusServerError {

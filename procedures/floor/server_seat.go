@@ -55,6 +55,9 @@ func (p *seat) set(m Member, policy *Policy) {
 	if p.Member = m; policy.AudioCutIn { // 14.1
 		p.MaxPriority, p.Queueing = 0, false
 	}
+	if !m.ShareLocation {
+		p.Ask.Location = flows.Optional[flows.Location]{}
+	}
 }
 
 func (p *seat) fire(on input) bool { return p.s.perSeat.fire(p, &p.State, on) }
