@@ -15,7 +15,8 @@ import (
 
 // An AliasServer is alias control: it changes who holds its aliases, says who
 // does, and passes calls on to them. It takes requests from call control only,
-// and the commands LoggedOff and HoldersChanged.
+// and the commands LoggedOff, HoldersChanged, RevokeAlias, GroupUpdated,
+// UserUpdated and AliasUpdated.
 type AliasServer struct {
 	serverCore
 	registry *alias.Registry
@@ -59,7 +60,7 @@ func NewAliasServer(config AliasServerConfig) (*AliasServer, error) {
 	}
 	core.answers.Limits = config.SDPLimits
 	a := &AliasServer{serverCore: core, registry: config.Registry, choose: config.Select, aliasServerState: newAliasServerState()}
-	if a.verifier = a; a.choose == nil {
+	if a.verifier, a.applyUpdate = a, a.apply; a.choose == nil {
 		a.choose = alias.Earliest
 	}
 	return a, nil
