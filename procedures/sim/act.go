@@ -151,6 +151,7 @@ func (a *action) take(out procedures.Output, commanded bool) {
 	out.Messages = slices.DeleteFunc(out.Messages, func(m flows.Message) bool { return !a.checkMessage(&m, commanded) })
 	if a.self().Role != flows.RoleClient {
 		a.watchMessages(out.Messages)
+		a.watchDepartures(out.Events)
 	}
 	if a.Messages == nil && a.Events == nil {
 		a.Output = out

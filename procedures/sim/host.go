@@ -23,6 +23,8 @@ type hostState struct {
 	// Stores has one store for each alias server.
 	Stores  []*alias.MemoryStore
 	Matches map[flows.Criteria][]flows.UserID
+	// Deleted are the aliases that no longer have a definition.
+	Deleted map[flows.Alias]bool `json:",omitempty"`
 	Failing map[Part]bool
 	// HasFailed says that a part has been out of service.
 	HasFailed bool
@@ -36,7 +38,19 @@ func (h hostState) clone() hostState {
 		h.Stores[i] = store.Clone()
 	}
 	h.Matches, h.Failing, h.Sides = maps.Clone(h.Matches), maps.Clone(h.Failing), maps.Clone(h.Sides)
+	h.Deleted = maps.Clone(h.Deleted)
 	return h
+}
+
+// deleteAlias leaves of the profile only where the alias was controlled, so that its
+// server can still be found.
+func (h *hostState) deleteAlias(ctx context.Context, id flows.Alias) {
+	put(&h.Deleted, id, true)
+	if profile, _ := h.Directory.Alias(ctx, id); profile.Controller != "" {
+		h.Directory.PutAlias(procedures.AliasProfile{ID: id, Controller: profile.Controller})
+	} else {
+		h.Directory.DeleteAlias(id)
+	}
 }
 
 // A host gives the servers their directory, stores and matcher. Its state can
@@ -73,13 +87,15 @@ func (h *host) addRegistry(ctx context.Context, p *plan, party int) error {
 		}
 	}
 	rules, store := alias.Define(definitions...), alias.NewMemoryStore()
-	registry, err := alias.NewRegistry(alias.Config{Definitions: rules, Store: hostStore{h, len(h.Stores)}})
+	registry, err := alias.NewRegistry(alias.Config{Definitions: hostDefinitions{h, rules}, Store: hostStore{h, len(h.Stores)}})
 	if err != nil {
 		return err
 	}
 	h.Stores, h.registries = append(h.Stores, store), append(h.registries, registry)
-	// On the bare store an activation takes constant time. The rules have just passed.
-	direct, _ := alias.NewRegistry(alias.Config{Definitions: rules, Store: store})
+	direct, err := alias.NewRegistry(alias.Config{Definitions: rules, Store: store}) // On the bare store an activation takes constant time.
+	if err != nil {
+		return err
+	}
 	for _, i := range own {
 		if err := activate(ctx, epoch, direct, flows.AliasHolders{Alias: p.aliases[i].ID, Users: p.aliases[i].Holders}); err != nil {
 			return place{sectionAliases, i}.wrap(err)
@@ -166,6 +182,19 @@ func (d hostDirectory) Group(ctx context.Context, id flows.GroupID) (procedures.
 		group.Host = ""
 	}
 	return group, err
+}
+
+// hostDefinitions are those of one alias server.
+type hostDefinitions struct {
+	*host
+	declared alias.Definitions
+}
+
+func (d hostDefinitions) Definition(ctx context.Context, id flows.Alias) (alias.Definition, error) {
+	if d.Deleted[id] {
+		return alias.Definition{}, alias.ErrUnknown
+	}
+	return d.declared.Definition(ctx, id)
 }
 
 // A hostStore is the store of one alias server.

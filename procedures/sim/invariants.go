@@ -161,6 +161,15 @@ func (a *action) watchServerEvent(event procedures.Event) {
 	}
 }
 
+// watchDepartures takes the floor from one who is granted it and put out by the same input.
+func (a *action) watchDepartures(events []procedures.Event) {
+	for _, event := range events {
+		if e, ok := event.(procedures.MediaToDisconnect); ok {
+			a.stopTalker(e.Call, e.User)
+		}
+	}
+}
+
 // watchCommand follows the floor as the media plane moves it.
 func (a *action) watchCommand(c procedures.Command) {
 	switch c := c.(type) {

@@ -172,7 +172,7 @@ func (sys *system) belongs(host *hostState, call *procedures.CallInfo, user flow
 // isMember reports whether a user is affiliated to a group or holds one of its
 // aliases, or does so in a subgroup no deeper than depth.
 func (sys *system) isMember(host *hostState, g *procedures.Group, user flows.UserID, depth int) bool {
-	if affiliated, _ := host.Directory.IsAffiliated(sys.ctx, g.ID, user); affiliated || host.holds(sys.ctx, user, g.Members.HasAlias) {
+	if affiliated, _ := host.Directory.IsAffiliated(sys.ctx, g.ID, user); affiliated && g.Members.HasUser(user) || host.holds(sys.ctx, user, g.Members.HasAlias) {
 		return true
 	}
 	return depth > 0 && slices.ContainsFunc(g.Subgroups, func(id flows.GroupID) bool {

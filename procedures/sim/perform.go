@@ -36,6 +36,15 @@ func (a *action) perform(in input) error {
 		a.match(incident)
 	case SetHolders:
 		return a.setHolders(incident)
+	case RemoveMembers:
+		group, err := a.host.Directory.Group(a.ctx, incident.Group)
+		group.Members = group.Members.Without(incident.Members)
+		a.host.Directory.PutGroup(group)
+		a.do(procedures.GroupUpdated{Group: incident.Group})
+		return err
+	case DeleteAlias:
+		a.host.deleteAlias(a.ctx, incident.Alias)
+		a.do(procedures.AliasUpdated{Alias: incident.Alias})
 	case Fail:
 		a.host.Failing[incident.Part], a.host.HasFailed = true, true
 	case Recover:
@@ -180,7 +189,7 @@ func (p *plan) describe(step *plannedStep) string {
 		}
 		return strings.Join(convert[string](names), ", ")
 	}
-	switch step.Do.(type) {
+	switch c := step.Do.(type) {
 	case procedures.TalkerStarted:
 		return "starts talking"
 	case procedures.TalkerStopped:
@@ -191,6 +200,10 @@ func (p *plan) describe(step *plannedStep) string {
 		return "logs off"
 	case procedures.ReleaseCall:
 		return "the host releases the call"
+	case procedures.RemoveParticipant:
+		return "is removed from the call"
+	case procedures.RevokeAlias:
+		return fmt.Sprintf("has %s revoked", nameOf(p.names, c.Alias))
 	}
 	switch incident := step.Incident.(type) {
 	case Move:
@@ -199,6 +212,11 @@ func (p *plan) describe(step *plannedStep) string {
 		return fmt.Sprintf("%q now matches %s", incident.Criteria, list(namesOf(p.names, incident.Users)))
 	case SetHolders:
 		return fmt.Sprintf("the store has %s held by %s", nameOf(p.names, incident.Alias), list(namesOf(p.names, incident.Users)))
+	case RemoveMembers:
+		members := slices.Concat(namesOf(p.names, incident.Members.Users()), namesOf(p.names, incident.Members.Aliases()))
+		return fmt.Sprintf("the host takes %s out of %s", list(members), nameOf(p.names, incident.Group))
+	case DeleteAlias:
+		return fmt.Sprintf("the host deletes %s", nameOf(p.names, incident.Alias))
 	case Fail:
 		return fmt.Sprintf("%s out of service", incident.Part)
 	case Recover:

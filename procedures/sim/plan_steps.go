@@ -87,8 +87,11 @@ func needsUser(s Step) bool {
 	case Send, Move:
 		return true
 	}
-	_, hostsOwn := s.Do.(procedures.HoldersChanged)
-	return s.Do != nil && !hostsOwn
+	switch s.Do.(type) {
+	case nil, procedures.HoldersChanged, procedures.GroupUpdated, procedures.AliasUpdated:
+		return false
+	}
+	return true
 }
 
 // indicesBelow lists the indices from 0 up to, but not including, end.
@@ -103,7 +106,7 @@ func indicesBelow(end int) []int {
 func (p *plan) commandTargets(step plannedStep) ([]int, error) {
 	switch c := step.Do.(type) {
 	case procedures.TalkerStarted, procedures.TalkerStopped, procedures.SpeechReceived, procedures.ReleaseCall,
-		procedures.InviteMember, procedures.MatchesChanged:
+		procedures.InviteMember, procedures.RemoveParticipant, procedures.MatchesChanged:
 		return indicesBelow(len(p.servers)), nil
 	case procedures.LoggedOn:
 		if step.actor == nobody {
@@ -120,8 +123,18 @@ func (p *plan) commandTargets(step plannedStep) ([]int, error) {
 		}
 	case procedures.HoldersChanged:
 		return p.aliasTarget(c.Alias)
+	case procedures.RevokeAlias:
+		return p.aliasTarget(c.Alias)
+	case procedures.GroupUpdated, procedures.UserUpdated, procedures.AliasUpdated:
+		return p.updateTargets(), nil
 	}
 	return []int{step.actor}, nil
+}
+
+// updateTargets are the alias servers and then call control, as a change is told to them.
+func (p *plan) updateTargets() []int {
+	all := indicesBelow(p.firstUser())
+	return slices.Concat(all[len(p.servers):], all[:len(p.servers)])
 }
 
 func (p *plan) aliasTarget(id flows.Alias) ([]int, error) {
@@ -141,6 +154,14 @@ func (p *plan) incidentTargets(step plannedStep) ([]int, error) {
 		return indicesBelow(len(p.servers)), nil
 	case SetHolders:
 		return p.aliasTarget(incident.Alias)
+	case RemoveMembers:
+		if !slices.ContainsFunc(p.groups, func(g Group) bool { return g.ID == incident.Group }) {
+			return nil, fmt.Errorf("the scenario has no group %q", incident.Group)
+		}
+		return p.updateTargets(), nil
+	case DeleteAlias:
+		_, err := p.aliasTarget(incident.Alias)
+		return p.updateTargets(), err
 	case Fail:
 		return []int{server}, incident.Part.check()
 	case Recover:

@@ -61,6 +61,9 @@ func (d dice) step(target string) string {
 	if d.IntN(5) == 0 {
 		target = d.target()
 	}
+	if d.IntN(10) == 0 {
+		return d.change(target)
+	}
 	as := d.one("", "", ", as: "+d.alias())
 	options := as + d.one("", ", floor: true") + d.one("", "", ", priority: emergency", ", priority: emergency, alert: true", ", priority: imminent-peril")
 	return d.one(
@@ -74,6 +77,15 @@ func (d dice) step(target string) string {
 		"take-over, alias: pilot", "take-over, alias: pilot", "activate, alias: medic", "deactivate, alias: "+d.alias(),
 		d.one("affiliate", "deaffiliate")+", group: "+d.group(), d.one("talk", "stop-talking"), "bind, alias: "+d.alias()+", group: "+d.group(),
 	)
+}
+
+// change is something that the host does.
+func (d dice) change(target string) string {
+	if !strings.HasPrefix(target, "group") {
+		target = "group: " + d.group()
+	}
+	return d.one("remove-members, "+target+", users: ["+d.user()+"]", "remove-members, "+target+", members: ["+d.alias()+", "+d.user()+"]",
+		"delete-alias, alias: "+d.alias(), "revoke-alias, alias: "+d.alias(), "remove-participant")
 }
 
 func (d dice) target() string {

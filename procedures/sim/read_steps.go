@@ -225,8 +225,12 @@ var stepForms = map[string]stepForm{
 	"invite": form(func(r *reader, c *p.InviteMember) y.Keys {
 		return y.Keys{"call": r.toCall(&c.Call), "to": r.toUser(&c.User)}
 	}, "user", "to"),
-	"log-on":  form(func(r *reader, c *p.LoggedOn) y.Keys { return r.groupKeys(&c.Groups) }, "user"),
-	"log-off": form(func(*reader, *p.LoggedOff) y.Keys { return y.Keys{} }, "user"),
+	"remove-participant": form(func(r *reader, c *p.RemoveParticipant) y.Keys {
+		return y.Keys{"call": r.toCall(&c.Call), "reason": y.String(&c.Reason)}
+	}, "user"),
+	"revoke-alias": form(func(r *reader, c *p.RevokeAlias) y.Keys { return y.Keys{"alias": r.toAlias(&c.Alias)} }, "user", "alias"),
+	"log-on":       form(func(r *reader, c *p.LoggedOn) y.Keys { return r.groupKeys(&c.Groups) }, "user"),
+	"log-off":      form(func(*reader, *p.LoggedOff) y.Keys { return y.Keys{} }, "user"),
 
 	"send": form(func(r *reader, i *Send) y.Keys { return y.Keys{"sip": r.sipFile(&i.SIP)} }, "user", "sip"),
 	"move": form(func(_ *reader, i *Move) y.Keys { return y.Keys{"location": location(&i.To)} }, "user", "location"),
@@ -236,9 +240,18 @@ var stepForms = map[string]stepForm{
 	"set-holders": form(func(r *reader, i *SetHolders) y.Keys {
 		return y.Keys{"alias": r.toAlias(&i.Alias), "users": r.toUsers(&i.Users)}
 	}, "alias", "users"),
-	"fail":      form(func(_ *reader, i *Fail) y.Keys { return y.Keys{"what": part(&i.Part)} }, "what"),
-	"recover":   form(func(_ *reader, i *Recover) y.Keys { return y.Keys{"what": part(&i.Part)} }, "what"),
-	"partition": form(func(r *reader, i *Partition) y.Keys { return y.Keys{"parties": nameList(r, kindParty, &i.Parties)} }, "parties"),
-	"heal":      form(func(*reader, *Heal) y.Keys { return y.Keys{} }),
-	"restart":   form(func(r *reader, i *Restart) y.Keys { return y.Keys{"parties": nameList(r, kindParty, &i.Parties)} }),
+	"remove-members": form(func(r *reader, i *RemoveMembers) y.Keys {
+		var listed []flows.UserID // Planning tells the aliases among them.
+		add := func(v y.Value) {
+			appending(r, kindMember, &listed)(v)
+			i.Members = p.NewMembers(listed...)
+		}
+		return y.Keys{"group": r.toGroup(&i.Group), "users": add, "aliases": add, "members": add}
+	}, "group", "users aliases members"),
+	"delete-alias": form(func(r *reader, i *DeleteAlias) y.Keys { return y.Keys{"alias": r.toAlias(&i.Alias)} }, "alias"),
+	"fail":         form(func(_ *reader, i *Fail) y.Keys { return y.Keys{"what": part(&i.Part)} }, "what"),
+	"recover":      form(func(_ *reader, i *Recover) y.Keys { return y.Keys{"what": part(&i.Part)} }, "what"),
+	"partition":    form(func(r *reader, i *Partition) y.Keys { return y.Keys{"parties": nameList(r, kindParty, &i.Parties)} }, "parties"),
+	"heal":         form(func(*reader, *Heal) y.Keys { return y.Keys{} }),
+	"restart":      form(func(r *reader, i *Restart) y.Keys { return y.Keys{"parties": nameList(r, kindParty, &i.Parties)} }),
 }

@@ -49,6 +49,15 @@ type SetHolders struct {
 	Users []flows.UserID
 }
 
+// RemoveMembers takes users and aliases out of a group, and tells every server.
+type RemoveMembers struct {
+	Group   flows.GroupID
+	Members procedures.Members
+}
+
+// DeleteAlias deletes the definition and the profile of an alias, and tells every server.
+type DeleteAlias struct{ Alias flows.Alias }
+
 // Fail makes a part of the host return errors.
 type Fail struct{ Part Part }
 
@@ -66,15 +75,17 @@ type Heal struct{}
 // the snapshots. With no Parties it restarts all, the directory and stores too.
 type Restart struct{ Parties []Name }
 
-func (Send) incident()       {}
-func (Move) incident()       {}
-func (Match) incident()      {}
-func (SetHolders) incident() {}
-func (Fail) incident()       {}
-func (Recover) incident()    {}
-func (Partition) incident()  {}
-func (Heal) incident()       {}
-func (Restart) incident()    {}
+func (Send) incident()          {}
+func (Move) incident()          {}
+func (Match) incident()         {}
+func (SetHolders) incident()    {}
+func (RemoveMembers) incident() {}
+func (DeleteAlias) incident()   {}
+func (Fail) incident()          {}
+func (Recover) incident()       {}
+func (Partition) incident()     {}
+func (Heal) incident()          {}
+func (Restart) incident()       {}
 
 // A Part is something that the host provides to the servers.
 type Part string
