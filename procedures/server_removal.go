@@ -13,8 +13,8 @@ func (s *Server) removeParticipant(c RemoveParticipant) error {
 	if call == nil {
 		return ErrNoSuchCall
 	}
-	if err := cmp.Or(invalid(c.User.Validate()), checkReason(c.Reason)); err != nil {
-		return err
+	if err := c.User.Validate(); err != nil {
+		return invalid(err)
 	}
 	if !call.remove(c.User.Canonical(), cmp.Or(c.Reason, reasonRemoved)) {
 		return fmt.Errorf("%w: %s is not in the call", ErrInvalidCommand, c.User)

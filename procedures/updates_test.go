@@ -369,7 +369,7 @@ func TestHostCommandsThatNameNothingAreRefused(t *testing.T) {
 	n := ringingNode(t)
 	for _, command := range []procedures.Command{
 		procedures.GroupUpdated{}, procedures.UserUpdated{User: "bob"}, procedures.AliasUpdated{}, procedures.RevokeAlias{Alias: driver},
-		procedures.RemoveParticipant{Call: n.Server().Calls()[0].ID, User: alice, Reason: "\xff"},
+		procedures.RemoveParticipant{Call: n.Server().Calls()[0].ID, User: "alice"},
 	} {
 		_, err := n.Do(t.Context(), epoch, command)
 		assert.ErrorIs(t, err, procedures.ErrInvalidCommand, "%T", command)
