@@ -17,26 +17,40 @@ func addressedAliases(in *input) []flows.Alias {
 	return newOrderedSet(in.message.Relay.Resolve).list
 }
 
-// pickCallee chooses the holder who gets a private call (reading 16).
-func (a *AliasServer) pickCallee(in *input, holders []flows.UserID) (flows.UserID, flows.Cause) {
+// pickCallee chooses the holder who gets a private call (reading 16). It returns the
+// caller as the selector saw them.
+func (a *AliasServer) pickCallee(in *input, holders []flows.UserID) (_ flows.UserID, caller alias.Candidate, _ flows.Cause) {
 	candidates, cause := a.callable(privateAttempt{in.Caller, in.CallerAlias, in.CalledAlias, true, in.urgent()}, holders)
 	if cause.Refuses() {
-		return "", cause
+		return "", caller, cause
 	}
-	caller := alias.Candidate{User: in.Caller, Location: in.Location}
+	caller = alias.Candidate{User: in.Caller, Location: in.Location}
 	if caller.Location.IsZero() && len(candidates) > 1 {
 		user, _ := a.profile(in.Caller)
 		caller.Location = user.Location
 	}
-	return pick(a.choose, caller, candidates), flows.Cause{}
+	return pick(a.choose, caller, candidates), caller, flows.Cause{}
+}
+
+// nextHolder implements aliasVerifier. If the store is down, an emergency goes by
+// who held the alias when the call began.
+func (a *AliasServer) nextHolder(h *hunt, attempt privateAttempt) flows.UserID {
+	if len(h.Untried) == 0 {
+		return ""
+	}
+	holders, cause := a.holders(attempt.calledAlias)
+	return a.takeNext(h, attempt, a.choose, func(user flows.UserID) bool {
+		return slices.Contains(holders, user) || cause == causeHostFailed && attempt.urgent
+	})
 }
 
 // forwardPrivate is steps 6 and 7 of 10.7.2.x.2.
 func (a *AliasServer) forwardPrivate(in *input) {
 	holders, cause := a.holders(in.CalledAlias)
 	var callee flows.UserID
+	var caller alias.Candidate
 	if !cause.Refuses() {
-		callee, cause = a.pickCallee(in, holders)
+		callee, caller, cause = a.pickCallee(in, holders)
 	}
 	if cause.Refuses() {
 		a.refuse(in, cause)
@@ -50,7 +64,9 @@ func (a *AliasServer) forwardPrivate(in *input) {
 	if !in.alerts() { // It was for choosing the holder.
 		in.Location, in.details.LocationReport = flows.Optional[flows.Location]{}, ""
 	}
-	a.bridge(in, flows.Client(callee), privateRequestTable(flows.Client(callee), in.urgency()), false)
+	if b := a.bridge(in, flows.Client(callee), privateRequestTable(flows.Client(callee), in.urgency()), false); b != nil {
+		b.beginHunt(a.huntAfter(callee, holders, caller), in)
+	}
 }
 
 // resolve names the holders (TS 24.379 9A.2.2.3.x). Call control checks who
@@ -62,7 +78,7 @@ func (a *AliasServer) resolve(in *input) {
 		return
 	}
 	if in.Users = remove(holders, in.Caller); len(in.Users) > 0 {
-		picked, _ := a.pickCallee(in, in.Users)
+		picked, _, _ := a.pickCallee(in, in.Users)
 		in.Callee = cmp.Or(picked, in.Users[0])
 	}
 	a.grant(in.route, in.table, &in.Set)

@@ -74,6 +74,9 @@ func (a *AliasServer) updateUser(id flows.UserID) {
 			a.offerPriority(r.index[id].leg, r.Urgency)
 		}
 	}
+	for _, b := range a.bridges {
+		b.Passed.applyPrivacy(&user)
+	}
 	for _, l := range a.clientLegs(id) {
 		if b, ok := l.owner.(*bridge); ok && l.State == inviting && b.Urgency == Normal {
 			if _, cause := a.checkCallee(b.attempt(), id); cause.Status == flows.StatusForbidden {

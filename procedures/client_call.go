@@ -62,7 +62,7 @@ func (call *clientCall) accepted(l *leg, in *input) {
 		return
 	}
 	call.Session, call.Request.Offer = in.message.Call, ""
-	call.Target.Group, call.Target.User = l.Group, l.Callee
+	call.noteAnswerer(l, in)
 	l.Call = cmp.Or(call.Session, l.Call)
 	c.Emergency = c.Emergency || call.Urgency == Emergency
 	if call.Urgency = max(call.Urgency, in.urgency()); c.config.Handset && !call.Kind.oneToOne() {
@@ -75,6 +75,21 @@ func (call *clientCall) accepted(l *leg, in *input) {
 	if other := c.groupCallOn(call.Target, held); other != nil {
 		other.hangUp(causeBusy)
 	}
+}
+
+// noteAnswerer takes who has answered. The server may have gone on to another holder,
+// or its host may have rerouted the call.
+func (call *clientCall) noteAnswerer(l *leg, in *input) {
+	switch named := in.target(); {
+	case in.validity().Refuses():
+	case call.Kind.oneToOne() && in.Callee != "":
+		if in.Callee != l.Callee || call.Target.Alias != "" {
+			l.Callee, l.CalledAlias, call.Target.Alias = in.Callee, in.CalledAlias, in.CalledAlias
+		}
+	case !call.Kind.oneToOne() && named != Target{}:
+		l.Group, l.CalledAlias, call.Target.Alias = named.Group, named.Alias, named.Alias
+	}
+	call.Target.Group, call.Target.User = l.Group, l.Callee
 }
 
 func (call *clientCall) reportEstablished(warning flows.Warning) {

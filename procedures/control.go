@@ -26,6 +26,8 @@ type serverCore struct {
 type aliasVerifier interface {
 	// verified is the alias if the user is known to hold it, and otherwise empty.
 	verified(user flows.UserID, a flows.Alias) flows.Alias
+	// nextHolder is whom a hunt goes on to, or empty.
+	nextHolder(h *hunt, a privateAttempt) flows.UserID
 }
 
 func newServerCore(self flows.Party, settings Settings, d Directory, peers []flows.ServerID) (c serverCore, err error) {

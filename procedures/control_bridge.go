@@ -28,13 +28,18 @@ type bridge struct {
 	Urgency Urgency `json:"urgency,omitzero"`
 	// Call, at alias control, is call control's name for the call.
 	Call flows.CallID `json:"call,omitempty"`
+	// Hunt and Passed are set until a private call to an alias with several holders is answered.
+	Hunt   *hunt          `json:"hunt,omitempty"`
+	Passed *passedRequest `json:"passed,omitempty"`
 
 	core     *serverCore
-	up, down *leg // towards the caller, and away from them
+	up, down *leg   // towards the caller, and away from them
+	earlier  []*leg // the invitations of a hunt that are open beside down
 }
 
-// bridge passes the request in hand on. Its elements are as they are to be sent.
-func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefused bool) {
+// bridge passes the request in hand on. Its elements are as they are to be sent. The
+// result is nil if it has been refused.
+func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefused bool) *bridge {
 	b := &bridge{Serial: c.nextSerial(), AlertRefused: alertRefused, Kind: in.kind(), Urgency: in.urgency()}
 	if c.self.Role == flows.RoleAliasServer {
 		b.Call = in.message.Call
@@ -43,7 +48,7 @@ func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefus
 		for _, peer := range [...]flows.Party{in.route.Peer, to} {
 			if cause := c.reserveMedia(b.Media, in.urgency(), peer); cause.Refuses() {
 				c.refuse(in, cause)
-				return
+				return nil
 			}
 		}
 	}
@@ -63,6 +68,7 @@ func (c *serverCore) bridge(in *input, to flows.Party, t flows.Table, alertRefus
 	down, m := c.invite(b, invitation{to, in.message.Call, c.build(t, &in.Set), in.urgency(), wait, details}, &in.Set)
 	b.down = down
 	copyPriority(m, in)
+	return b
 }
 
 // copyPriority passes a request's Resource-Priority on (TS 24.379 10.1.1.3.1.1 step 8,
@@ -77,11 +83,6 @@ func (b *bridge) id() serial { return b.Serial }
 
 func (b *bridge) identify() (flows.CallID, CallKind) { return cmp.Or(b.Media, b.Call), b.Kind }
 
-// attempt is the private call to an alias that the bridge passes on.
-func (b *bridge) attempt() privateAttempt {
-	return privateAttempt{b.up.Caller, b.up.CallerAlias, b.up.CalledAlias, true, b.Urgency != Normal}
-}
-
 func (b *bridge) other(l *leg) *leg {
 	if l == b.up {
 		return b.down
@@ -89,12 +90,14 @@ func (b *bridge) other(l *leg) *leg {
 	return b.up
 }
 
-func (b *bridge) progressed(_ *leg, in *input) {
-	b.down.fill(&in.Set)
+func (b *bridge) progressed(l *leg, in *input) {
+	b.Hunt.rang(&b.core.engine, b.Urgency)
+	l.fill(&in.Set)
 	b.up.pass(in.table, in)
 }
 
-func (b *bridge) accepted(_ *leg, in *input) {
+func (b *bridge) accepted(l *leg, in *input) {
+	b.endHunt(l, because(flows.ReasonNotSelected))
 	b.up.name(b.down.Callee, "")
 	switch {
 	case !b.down.toClient():
@@ -145,9 +148,15 @@ func (b *bridge) warnOfRefusedAlert(to *leg, response *input) bool {
 	return true
 }
 
-func (b *bridge) refused(l *leg, cause flows.Cause, _ *input) { b.released(l, cause) }
+func (b *bridge) refused(l *leg, cause flows.Cause, _ *input) {
+	if !b.huntsOn(l, cause) {
+		b.endHunt(l, because(flows.ReasonNotSelected))
+		b.released(l, cause)
+	}
+}
 
 func (b *bridge) released(l *leg, cause flows.Cause) {
+	b.endHunt(b.down, cause)
 	if b.Media != "" && b.other(l).State == established {
 		b.core.emit(MediaToDisconnect{b.Media, b.up.Member})
 	}
@@ -248,14 +257,23 @@ func (b *bridge) screen(from *leg, in *input) flows.Cause {
 	return cause
 }
 
-func (c *serverCore) adoptBridge(b *bridge) { b.core, c.bridges[b.Serial] = c, b }
-
-func (b *bridge) attach(l *leg) {
-	if l.Outgoing {
-		b.down = l
-	} else {
-		b.up = l
+func (c *serverCore) adoptBridge(b *bridge) {
+	if b.core, c.bridges[b.Serial] = c, b; b.Hunt != nil {
+		c.timers.bind(&b.Hunt.Next, b, b.Serial, 0)
 	}
 }
 
-func (b *bridge) whole() bool { return b.up != nil && b.down != nil }
+func (b *bridge) attach(l *leg) {
+	switch {
+	case !l.Outgoing:
+		b.up = l
+	case b.down == nil:
+		b.down = l
+	default:
+		b.earlier, b.down = append(b.earlier, b.down), l
+	}
+}
+
+func (b *bridge) whole() bool {
+	return b.up != nil && b.down != nil && (b.Hunt == nil) == (b.Passed == nil) && (b.Hunt != nil || len(b.earlier) == 0)
+}

@@ -30,7 +30,10 @@ const (
 	reasonStateTimeout   flows.Reason = "state timed out"
 )
 
-const statusRequestPending flows.Status = 491
+const (
+	statusRequestPending flows.Status = 491
+	statusBusyEverywhere flows.Status = 600
+)
 
 // Refusals that take more than a warning code to say.
 var (

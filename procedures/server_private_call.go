@@ -24,6 +24,9 @@ type privateCall struct {
 	Holders []flows.UserID `json:"holders,omitempty"`
 	// ByID says that the callees are called as themselves, and not as holders.
 	ByID bool `json:"by_id,omitempty"`
+	// Hunt is set until a call to an alias with several holders is answered. Target.User
+	// is meanwhile the first of them.
+	Hunt *hunt `json:"hunt,omitempty"`
 	// Offered is a party's new offer that waits for the other's answer.
 	Offered *passedOffer `json:"offered,omitempty"`
 	// Passed says that, under FloorControl, a peer controls the call and its floor.
@@ -42,12 +45,13 @@ func (s *Server) adoptPrivate(c *privateCall) {
 	c.s = s
 	s.calls[c.ID] = c
 	c.bind(&s.timers, c, c.Serial)
+	c.beginHunt(c.Hunt)
 }
 
 // progressed passes on the first ringing: as ringing for a private call, as
 // progress for a first-to-answer call.
 func (c *privateCall) progressed(l *leg, in *input) {
-	if in.table != flows.TableRinging || c.Progressed || !c.step(onProvisional) {
+	if c.Hunt.rang(&c.s.engine, c.Urgency); in.table != flows.TableRinging || c.Progressed || !c.step(onProvisional) {
 		return
 	}
 	c.Progressed = true
@@ -73,6 +77,9 @@ func (c *privateCall) accepted(winner *leg, in *input) {
 	}
 	if !c.step(onAcceptance) {
 		return
+	}
+	if c.stopInviting(); c.Urgency == Emergency && c.Target.User != winner.Callee {
+		c.leaveFirstPair()
 	}
 	c.Target.User, winner.Member = winner.Callee, winner.Callee
 	winner.MemberAlias = c.calleeAlias(winner, in.CalledAlias)
@@ -108,8 +115,7 @@ func (c *privateCall) answerCaller(winner *leg) {
 	granted := r.RequestsFloor && r.FloorControl && !s.FloorControl
 	entry := c.beginFloor(winner)
 	var set elements.Set
-	c.caller.name(winner.Member, "")
-	c.caller.CalledAlias = winner.MemberAlias
+	c.caller.Callee, c.caller.Users, c.caller.CalledAlias = winner.Member, nil, winner.MemberAlias
 	c.caller.fill(&set)
 	set.AcceptanceConfirmed = true
 	options := media.AnswerOptions{FloorGranted: granted, MaxFloorPriority: r.MaxFloorPriority}
@@ -130,14 +136,26 @@ func (c *privateCall) answerCaller(winner *leg) {
 	}
 }
 
-// refused fails the call after its last invitation (reading 23).
+// refused fails the call after its last invitation (readings 23 and 46).
 func (c *privateCall) refused(_ *leg, cause flows.Cause, _ *input) {
 	if !c.step(onRefusal) {
 		return
 	}
-	if c.pending--; c.pending == 0 {
+	c.pending--
+	switch next, failed := c.Hunt.refused(cause, c.Urgency, c.pending); {
+	case failed:
 		c.fail(cause)
+	case next:
+		c.huntOn()
 	}
+}
+
+// stopInviting ends the hunt, and any request that is open.
+func (c *privateCall) stopInviting() {
+	if c.Hunt.stop(&c.s.engine); c.query != nil {
+		c.query.abandon()
+	}
+	c.Hunt, c.query = nil, nil
 }
 
 func (c *privateCall) released(l *leg, cause flows.Cause) {
@@ -161,9 +179,7 @@ func (c *privateCall) end(on trigger, cause flows.Cause) {
 	for _, l := range c.callees {
 		l.close(cause)
 	}
-	if c.query != nil {
-		c.query.abandon()
-	}
+	c.stopInviting()
 	c.stop(&s.timers)
 	s.endCall(&c.callHeader, was, cause)
 	if was != established && c.RaisedState {
@@ -188,10 +204,13 @@ func (c *privateCall) restartHang() {
 }
 
 func (c *privateCall) expire(t *timer) {
-	if t == &c.Limit {
+	switch t {
+	case &c.Limit:
 		c.release(because(flows.ReasonPrivateCallExpiry))
-	} else {
+	case &c.Hang:
 		c.release(because(reasonHangTime))
+	default:
+		c.huntOn()
 	}
 }
 

@@ -71,6 +71,11 @@ func (c *privateCall) answered(r *request, in *input, cause flows.Cause) {
 	if !c.s.canVerify(c.Target.Alias) {
 		c.Holders = slices.Clone(holders)
 	}
+	if c.Hunt != nil {
+		c.Hunt.Untried, c.Hunt.Unresolved = remove(holders, c.Target.User), false
+		c.huntOn()
+		return
+	}
 	if c.Target.User != "" {
 		c.inviteCallable([]flows.UserID{c.Target.User}, slices.Contains(holders, c.Target.User))
 		return
@@ -92,10 +97,12 @@ func (c *privateCall) answered(r *request, in *input, cause flows.Cause) {
 	if choose == nil {
 		choose = func(alias.Candidate, []alias.Candidate) flows.UserID { return in.Callee }
 	}
-	c.Target.User = pick(choose, alias.Candidate{User: c.Request.Caller, Location: c.Request.Location}, candidates)
+	caller := alias.Candidate{User: c.Request.Caller, Location: c.Request.Location}
+	c.Target.User = pick(choose, caller, candidates)
 	if c.s.config.Resolution == ResolveByRedirect && c.Urgency == Normal && c.caller.toClient() {
 		c.redirect()
 	} else if c.reserveMedia(flows.Client(c.Target.User)) && c.beginInviting() {
+		c.beginHunt(c.s.huntAfter(c.Target.User, holders, caller))
 		c.invite(flows.Client(c.Target.User), c.Target.Alias)
 	}
 }
@@ -126,7 +133,10 @@ func (c *privateCall) inviteCallable(users []flows.UserID, holders bool) {
 	if slices.ContainsFunc(candidates, func(each alias.Candidate) bool { return !c.reserveMedia(flows.Client(each.User)) }) || !c.beginInviting() {
 		return
 	}
-	c.ByID = !holders
+	if c.ByID = !holders; c.followsRedirect() {
+		c.beginHunt(c.s.newHunt(nil, c.Request.Location))
+		c.Hunt.Unresolved = true
+	}
 	for _, each := range candidates {
 		called := c.Target.Alias
 		if !holders {
@@ -165,7 +175,7 @@ func (c *privateCall) invite(to flows.Party, called flows.Alias) {
 	var set elements.Set
 	c.Request.fill(&set, c.Urgency)
 	set.Callee, set.CalledAlias, set.SDPOffer = to.User(), called, c.offerTo(to.User(), set.SDPOffer)
-	t, wait := privateRequestTable(to, c.Urgency), c.s.Timers.Ring
+	t, wait := privateRequestTable(to, c.Urgency), c.Hunt.ringTime(&c.s.engine)
 	if c.Kind == FirstToAnswerCall {
 		t = flows.TableFirstToAnswerCallRequestToClient
 	}
@@ -178,4 +188,5 @@ func (c *privateCall) invite(to flows.Party, called flows.Alias) {
 	l, _ := c.s.invite(c, invitation{to, c.ID, c.s.build(t, &set), c.Urgency, wait, c.Request.alertDetails()}, &set)
 	c.callees = append(c.callees, l)
 	c.pending++
+	c.Hunt.invited(&c.s.engine)
 }
