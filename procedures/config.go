@@ -175,6 +175,8 @@ type ServerConfig struct {
 	Holdings Holdings
 	// Matcher serves ad hoc calls by criteria, which are refused without one (187).
 	Matcher Matcher
+	// Policy, unless nil, may refuse or reroute each request.
+	Policy Policy
 	// Media is what the server accepts.
 	Media media.Capabilities
 	// Ports, unless nil, gives each leg an address in the place of Media's. The media

@@ -32,6 +32,8 @@ type engine struct {
 	// answerMode, unless nil, gives the setting of a user who is to be invited.
 	answerMode func(flows.UserID) flows.CommencementMode
 	ports      MediaPorts
+	// policy, unless nil, may refuse a request or change it. l is nil outside a call.
+	policy func(in *input, l *leg) flows.Cause
 	// applyUpdate, at a server, judges again whatever depends on a name.
 	applyUpdate func(Target)
 	// beside is the other role of the same Node. Alias control gives the holders of
@@ -259,6 +261,18 @@ func (e *engine) refuse(in *input, cause flows.Cause) {
 	}
 	e.reportRefused(cause)
 	e.deny(in.route, t, &s, cause).Call = in.message.Call
+}
+
+// policyRefuses has the host judge a request, and refuses it if the host does.
+func (e *engine) policyRefuses(in *input, l *leg) bool {
+	if e.policy == nil {
+		return false
+	}
+	cause := e.policy(in, l)
+	if cause.Refuses() {
+		e.refuse(in, cause)
+	}
+	return cause.Refuses()
 }
 
 func (e *engine) discard(in *input, why error) {

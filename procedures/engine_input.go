@@ -21,6 +21,8 @@ type input struct {
 	// moved says that the flow is an answer which gives the peer another address or,
 	// where legs have media of their own, changes anything.
 	moved bool
+	// rerouted says that the host has put another target in the request.
+	rerouted bool
 	// onward is the part of the offer that call control accepts.
 	onward flows.SDP
 }
@@ -195,7 +197,7 @@ func (e *engine) read(m *flows.Message) (*input, *leg, error) {
 		return nil, nil, fmt.Errorf("%w: no leg", ErrMalformed)
 	}
 	elements.Read(m.Flow, &in.Set)
-	if in.details, in.moved = (flows.Details{}), false; m.Details != nil {
+	if in.details, in.moved, in.rerouted = (flows.Details{}), false, false; m.Details != nil {
 		in.takeDetails(m.Details)
 	}
 	in.Canonicalise()
@@ -235,7 +237,9 @@ func (e *engine) handleRequest(in *input, r role, seen bool) {
 	case !r.admits(in.route.Peer):
 		e.refuse(in, causeUntrusted)
 	default:
-		r.request(in)
+		if !e.policyRefuses(in, nil) {
+			r.request(in)
+		}
 		if e.leg(in.route) == nil {
 			e.remember(in.route)
 		}

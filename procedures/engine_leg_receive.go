@@ -126,8 +126,9 @@ func (l *leg) receiveRequest(in *input) {
 		l.grant(in, &elements.Set{}, flows.Cause{})
 	default:
 		l.Received = max(l.Received, sequence)
-		l.noteRequest(in)
-		l.receiveUpdate(in)
+		if l.noteRequest(in); !l.e.policyRefuses(in, l) {
+			l.receiveUpdate(in)
+		}
 	}
 }
 

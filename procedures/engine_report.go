@@ -13,6 +13,8 @@ type receipt struct {
 	RequestReceived
 	open bool
 	at   int
+	// reroutedTo, unless zero, is the target for which it would be refused.
+	reroutedTo Target
 }
 
 // A legRequest is the peer's latest request on a leg, as far as a late refusal needs it.
@@ -32,7 +34,7 @@ func (e *engine) openReceipt(in *input, l *leg) {
 	asks := in.class.part == partRequest || in.class.ends() ||
 		in.table == flows.TableStatusSubscription || in.table == flows.TableUnsubscribeFunctionalAliasRequest
 	if asks && e.reports(in.route.Peer) {
-		e.receipt = receipt{in.describe(l), true, len(e.out.Events)}
+		e.receipt = receipt{RequestReceived: in.describe(l), open: true, at: len(e.out.Events)}
 		e.emit(nil)
 	}
 }
@@ -124,8 +126,9 @@ func (e *engine) reportRefusal(r RequestReceived, cause flows.Cause) {
 
 // reportRefused reports the refusal of the request in hand.
 func (e *engine) reportRefused(cause flows.Cause) {
-	if e.receipt.open {
-		e.reportRefusal(e.receipt.RequestReceived, cause)
+	if r := e.receipt.RequestReceived; e.receipt.open {
+		r.Target = cmp.Or(e.receipt.reroutedTo, r.Target)
+		e.reportRefusal(r, cause)
 	}
 }
 

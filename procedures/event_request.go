@@ -51,7 +51,7 @@ type RequestRefused struct {
 	Request flows.Table
 	Call    flows.CallID
 	Caller  flows.UserID
-	// Target is what the server has made of the one that was asked for.
+	// Target is the one that it was refused for, which a Policy may have chosen.
 	Target  Target
 	ForCall bool
 	Kind    CallKind

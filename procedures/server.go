@@ -35,7 +35,7 @@ func NewServer(config ServerConfig) (*Server, error) {
 	core.answers.Limits, core.ports, core.maxFloorPriority = config.Media.Limits, config.Ports, config.Media.MaxFloorPriority
 	s := &Server{serverCore: core, config: config, serverState: newServerState()}
 	s.verifier, s.answerMode, s.bridgeChanged = s, s.answerModeOf, s.noteBridge
-	s.applyUpdate = s.apply
+	s.applyUpdate, s.policy = s.apply, s.applyPolicy
 	return s, nil
 }
 

@@ -24,6 +24,9 @@ type privateCall struct {
 	Holders []flows.UserID `json:"holders,omitempty"`
 	// ByID says that the callees are called as themselves, and not as holders.
 	ByID bool `json:"by_id,omitempty"`
+	// Rerouted says that the host has chosen the target. The caller is then not
+	// redirected, for their next request might be rerouted again.
+	Rerouted bool `json:"rerouted,omitempty"`
 	// Hunt is set until a call to an alias with several holders is answered. Target.User
 	// is meanwhile the first of them.
 	Hunt *hunt `json:"hunt,omitempty"`

@@ -22,7 +22,7 @@ func (s *Server) startPrivate(in *input) {
 		return
 	}
 	c.Request, c.Asked, c.Passed = request, c.Urgency, s.FloorControl && in.details.Addressee != ""
-	c.Request.Offer = in.onward
+	c.Request.Offer, c.Rerouted = in.onward, in.rerouted
 	if c.Request.Location.IsZero() && !c.Request.RequestsFloor {
 		c.Request.Location, c.Request.LocationAssumed = user.Location, true // for selecting the nearest holder
 	}
@@ -99,7 +99,7 @@ func (c *privateCall) answered(r *request, in *input, cause flows.Cause) {
 	}
 	caller := alias.Candidate{User: c.Request.Caller, Location: c.Request.Location}
 	c.Target.User = pick(choose, caller, candidates)
-	if c.s.config.Resolution == ResolveByRedirect && c.Urgency == Normal && c.caller.toClient() {
+	if c.s.config.Resolution == ResolveByRedirect && c.Urgency == Normal && c.caller.toClient() && !c.Rerouted {
 		c.redirect()
 	} else if c.reserveMedia(flows.Client(c.Target.User)) && c.beginInviting() {
 		c.beginHunt(c.s.huntAfter(c.Target.User, holders, caller))

@@ -123,7 +123,7 @@ func (s *Server) subscribeToStatus(in *input) {
 		s.refuse(in, causeNoSuchLeg)
 	case s.recent.has(in.route):
 		s.discard(in, ErrDuplicate)
-	default:
+	case !s.policyRefuses(in, nil):
 		s.newStatusSubscription(in)
 	}
 }
