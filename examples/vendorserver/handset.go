@@ -15,27 +15,36 @@ type handset struct {
 	outcomes chan string
 }
 
-func newHandset(user flows.UserID, conn net.Conn, server flows.Party) *handset {
+// newHandset has two peers behind its one connection. Alias control invites the holder
+// of an alias itself, and the answer must go back to it.
+func newHandset(user flows.UserID, conn net.Conn, callControl, aliasControl flows.Party) *handset {
 	client, err := procedures.NewClient(procedures.ClientConfig{User: user})
 	check(err)
 	h := &handset{outcomes: make(chan string, 8)}
 	var send func(flows.Message)
+	var dialled flows.CallID
 	h.runner = procedures.NewRunner(client, func(out procedures.Output) {
 		for _, event := range out.Events {
 			switch e := event.(type) {
 			case procedures.RequestCompleted:
 				h.outcomes <- cmp.Or(e.Cause.String(), "done")
+			case procedures.CallStarted:
+				dialled = e.Call
 			case procedures.CallFailed:
-				h.outcomes <- e.Cause.String()
+				if e.Call == dialled {
+					h.outcomes <- e.Cause.String()
+				}
 			case procedures.CallEstablished:
-				h.outcomes <- "established"
+				if e.Call == dialled {
+					h.outcomes <- "answered by " + e.Target.String()
+				}
 			}
 		}
 		for _, m := range out.Messages {
 			send(m)
 		}
 	})
-	send = link(conn, server, h.runner)
+	send = link(conn, h.runner, anyOf(callControl, aliasControl))
 	return h
 }
 
