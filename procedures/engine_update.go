@@ -20,7 +20,7 @@ func (e *engine) adoptUpdate(u *pendingUpdate) {
 	e.timers.bind(&u.Timer, u, u.Serial, 0)
 }
 
-// update applies a change, now and after any fault once more.
+// update applies a change, and has it applied again later if that meets a fault.
 func (e *engine) update(of Target) {
 	if u := e.updates[of]; u != nil {
 		e.timers.stop(&u.Timer)
@@ -34,14 +34,14 @@ func (e *engine) update(of Target) {
 }
 
 func (e *engine) updateLater(of Target) {
-	if e.updates[of] == nil && e.Timers.Refresh != Never {
+	if e.updates[of] == nil {
 		u := &pendingUpdate{Serial: e.nextSerial(), Of: of}
 		e.adoptUpdate(u)
 		u.schedule()
 	}
 }
 
-func (u *pendingUpdate) schedule() { u.e.start(&u.Timer, min(u.e.Timers.Response, u.e.Timers.Refresh)) }
+func (u *pendingUpdate) schedule() { u.e.start(&u.Timer, u.e.Timers.Response) }
 
 // expire waits for no host that has just failed. The update that met the fault has a
 // new serial, and so comes last the next time.

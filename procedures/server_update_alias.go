@@ -1,6 +1,8 @@
 package procedures
 
 import (
+	"slices"
+
 	"github.com/mcptt/mcptt/flows"
 )
 
@@ -40,6 +42,23 @@ func (t *transaction) confirm(in *input, cause flows.Cause) {
 		t.s.forgetAlias(t.Request.Target.Alias)
 	case cause.Refuses() && cause.Status != flows.StatusForbidden:
 		t.s.updateLater(t.Request.Target)
+		t.s.verifyHolders(t.Request.Target.Alias)
+	}
+}
+
+// verifyHolders has Holdings stand in for our own alias control, which has not answered.
+func (s *Server) verifyHolders(id flows.Alias) {
+	if controller, cause := s.controller(id); cause.Refuses() || s.config.Holdings == nil || !controller.ID.Equal(flows.Address(s.config.AliasServer)) {
+		return
+	}
+	for _, c := range s.followers.get(Target{Alias: id}) {
+		holders := slices.DeleteFunc(slices.Clone(c.Holders[id].list), func(user flows.UserID) bool {
+			holds, doubt := s.holds(user, id)
+			return !holds && !doubt.Refuses()
+		})
+		if c.State != ended {
+			c.holdersChanged(id, newOrderedSet(holders))
+		}
 	}
 }
 

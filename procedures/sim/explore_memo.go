@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/procedures"
 )
 
 // An id stands for an interned value: a party's state, the host's, or a message.
@@ -195,7 +196,13 @@ const idleFirings = 100
 // unloaded marks a machine or a host that is in no interned state.
 const unloaded = ^id(0)
 
-func (e *effect) silent() bool { return len(e.Messages)+len(e.Events) == 0 }
+// silent reports whether nothing has come of an input but another failure of the host.
+func (e *effect) silent() bool {
+	return len(e.Messages) == 0 && !slices.ContainsFunc(e.Events, func(event procedures.Event) bool {
+		_, failed := event.(procedures.HostFailed)
+		return !failed
+	})
+}
 
 // idles reports whether a party's timers, left alone, go on firing to no effect.
 // Each firing would otherwise be a new state, for the clock has moved.

@@ -198,7 +198,7 @@ func TestEveryFieldHasAKey(t *testing.T) {
 		"User.Client.Settings.IDs", "User.Client.Settings.Profile",
 		"Server.Ports", "User.Client.Ports",
 		// A file cannot hold a rule. A call's hang time stands for T4, and simulated listeners hear no speech.
-		"Server.FloorRule", "Server.Settings.FloorTimers.T4", "AliasServer.Settings.FloorTimers.T4", "User.Client.Settings.FloorTimers.T4",
+		"Server.Policy", "Server.FloorRule", "Server.Settings.FloorTimers.T4", "AliasServer.Settings.FloorTimers.T4", "User.Client.Settings.FloorTimers.T4",
 		"Server.Settings.FloorTimers.T103", "AliasServer.Settings.FloorTimers.T103", "User.Client.Settings.FloorTimers.T103",
 		// These come from the entry's name, its members or the step's user.
 		"User.Profile.ID", "User.Profile.Server", "User.Client.User",

@@ -184,3 +184,14 @@ steps:
   - {at: 1s, user: omar, do: remove-participant}
   - {at: 2s, user: ines, do: upgrade, priority: emergency}
 expect: {never: [{to: omar, not-before: 2s}], calls: [[ines, petra]]}
+---
+title: While alias control is cut off, call control goes by Holdings
+resolution: query
+users: [ines, omar, petra]
+aliases: {pilot: {holders: [omar]}}
+groups: {depot: {members: [ines, petra, pilot]}}
+steps:
+  - {user: ines, do: call-group, group: depot}
+  - {at: 1s, do: partition, parties: [alias-server]}
+  - {do: delete-alias, alias: pilot}
+expect: {calls: [[ines, petra]]}
