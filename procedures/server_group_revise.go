@@ -15,10 +15,16 @@ func (c *groupCall) updateGroup(g *Group) {
 	c.setPolicy(g.Policy)
 	c.startCriteria = startCriteria{g.MinimumAffiliated, g.MustBeAffiliated, newOrderedSet(g.MustBeHeld).list}
 	added, narrowed := c.setGroups(groups)
-	c.inviteNewMembers(groups, added)
+	affiliated, staying := c.membersByID(groups)
+	c.inviteNewMembers(affiliated.list, added)
 	c.WaitingHolders = slices.DeleteFunc(c.WaitingHolders, func(user flows.UserID) bool { return !c.isHolder(user) })
-	c.Waiting = slices.DeleteFunc(c.Waiting, func(user flows.UserID) bool { return !c.isMemberByID(groups, user) })
-	c.keepOnly(reasonNotMember, func(p *participant) bool { return c.stillBelongs(p, groups, narrowed) })
+	c.Waiting = slices.DeleteFunc(c.Waiting, func(user flows.UserID) bool { return !staying.has(user) })
+	c.keepOnly(reasonNotMember, func(p *participant) bool {
+		if affiliated.has(p.User) && !p.Relayed {
+			p.ViaAlias, p.Lapsed = false, false
+		}
+		return c.stillBelongs(p, staying.has(p.User), narrowed)
+	})
 	if c.State != ended {
 		c.inviteWaitingIfAny()
 	}
@@ -95,7 +101,7 @@ func (c *groupCall) forgetAlias(a flows.Alias) {
 
 // inviteNewMembers applies late entry. Alias control does so for its own aliases in
 // a call that it relays.
-func (c *groupCall) inviteNewMembers(groups []Group, added []flows.Alias) {
+func (c *groupCall) inviteNewMembers(affiliated []flows.UserID, added []flows.Alias) {
 	if c.Kind == ChatCall && c.Urgency == Normal {
 		return
 	}
@@ -104,16 +110,13 @@ func (c *groupCall) inviteNewMembers(groups []Group, added []flows.Alias) {
 			c.queries = append(c.queries, c.s.askForHolders(c, controller, a, &c.Request))
 		}
 	}
-	for i := range groups {
-		users, _ := c.s.affiliatedUsers(&groups[i], false)
-		for _, user := range users {
-			switch p := c.index[user]; {
-			case p != nil && p.State != removed:
-			case c.holdsInvitationsBack():
-				c.Waiting = append(c.Waiting, user)
-			default:
-				c.enter(user, false)
-			}
+	for _, user := range affiliated {
+		switch p := c.index[user]; {
+		case p != nil && p.State != removed:
+		case c.holdsInvitationsBack():
+			c.Waiting = append(c.Waiting, user)
+		default:
+			c.enter(user, false)
 		}
 	}
 }
@@ -125,27 +128,27 @@ func (c *groupCall) inviteWaitingIfAny() {
 	}
 }
 
-// isMemberByID reports whether one of the groups lists the user, who is affiliated
-// to it. An urgent call may have reached them without that, and a doubt changes nothing.
-func (c *groupCall) isMemberByID(groups []Group, user flows.UserID) bool {
-	return slices.ContainsFunc(groups, func(g Group) bool {
-		if !g.Members.users.has(user) || c.Urgency != Normal {
-			return g.Members.users.has(user)
+// membersByID lists the users who are affiliated to one of the groups, and those who may
+// stay as members. The second has more where the affiliations are in doubt, or an
+// urgent call may have gone without them.
+func (c *groupCall) membersByID(groups []Group) (affiliated, staying orderedSet[flows.UserID]) {
+	var known, presumed []flows.UserID
+	for i := range groups {
+		users, doubt := c.s.affiliatedUsers(&groups[i], false)
+		if known = append(known, users...); doubt.Refuses() || c.Urgency != Normal {
+			presumed = append(presumed, groups[i].Members.users.list...)
 		}
-		affiliated, doubt := c.s.isAffiliated(g.ID, user)
-		return affiliated || doubt.Refuses()
-	})
+	}
+	return newOrderedSet(known), newOrderedSet(slices.Concat(known, presumed))
 }
 
-// stillBelongs judges a participant by the changed groups, and notes on what ground they stay.
-func (c *groupCall) stillBelongs(p *participant, groups []Group, narrowed bool) bool {
+// stillBelongs judges a participant of a call whose groups have changed. narrowed says
+// that they have lost a member alias.
+func (c *groupCall) stillBelongs(p *participant, byID, narrowed bool) bool {
 	switch {
 	case p.Relayed:
 		return !narrowed || !c.holdsNoAlias(p.User)
-	case c.isMemberByID(groups, p.User):
-		if p.ViaAlias && c.isAffiliatedUser(p.User) {
-			p.ViaAlias, p.Lapsed = false, false
-		}
+	case byID && (!p.ViaAlias || !narrowed):
 		return true
 	case p.Lapsed:
 		return !narrowed && c.Policy.KeepOnAliasLoss

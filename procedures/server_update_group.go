@@ -38,8 +38,9 @@ func (s *Server) updateGroup(id flows.GroupID) {
 			c.updateGroup(&parent)
 		}
 	}
+	faults := s.faults // After one, the rest is left to the next attempt.
 	for _, user := range affiliated {
-		if deleted || !g.Members.users.has(user) {
+		if (deleted || !g.Members.users.has(user)) && s.faults == faults {
 			s.changeAffiliation(id, user, false)
 		}
 	}

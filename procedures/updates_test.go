@@ -59,6 +59,19 @@ func TestARemovedMemberLosesTheAffiliationThroughACache(t *testing.T) {
 	assert.Equal(t, "403", code(w.ask(carol, procedures.RaiseAlert{Alias: driver}).Cause))
 }
 
+func TestWithTheAffiliationsDownOnlyRemovedMembersLeave(t *testing.T) {
+	w, parts := failingWorld(t, setup{Groups: yardOf(procedures.Group{Members: procedures.NewMembers(alice, bob, carol, dave)})})
+	w.do(alice, callYard)
+	parts.affiliations.on = true
+	w.putGroup(procedures.Group{ID: yard, Members: procedures.NewMembers(alice, bob)})
+	w.requireCall(alice, bob)
+	assert.Len(t, eventsOf[procedures.HostFailed](w, callControl), 3, "it does not wait for each member in turn")
+	parts.affiliations.on = false
+	w.wait(5 * time.Second)
+	assert.Equal(t, users{alice, bob}, w.affiliatedTo(yard))
+	w.hangUpAll()
+}
+
 func TestAGroupThatTakesNoMoreCallsLosesItsCallAndItsEmergency(t *testing.T) {
 	for reason, change := range map[flows.Reason]func(*procedures.MemoryDirectory){
 		"group deleted":  func(d *procedures.MemoryDirectory) { d.DeleteGroup(yard) },
@@ -233,6 +246,15 @@ func TestALostRightEndsSubscriptionsAndBindings(t *testing.T) {
 	w.putUser(procedures.User{ID: alice, Deny: procedures.RightQueryAliases | procedures.RightConferenceState | procedures.RightBindAlias})
 	assert.Equal(t, before-2, w.server.Stats().Subscriptions)
 	assert.NotContains(t, string(must(w.server.Snapshot())(t)), "bindings")
+}
+
+func TestAnInitiatorWhoLosesTheRightIsNoLongerToldWhoIsMissing(t *testing.T) {
+	w := newWorld(t, setup{Groups: yardWith(procedures.GroupPolicy{Required: procedures.NewMembers(carol), AckTimeout: time.Second}), Ringing: users{carol}})
+	w.do(alice, callYard)
+	w.wait(2 * time.Second)
+	w.putUser(procedures.User{ID: alice, Deny: procedures.RightMissingMembers})
+	w.do(carol, procedures.Answer{})
+	assert.Equal(t, users{carol}, eventAt[procedures.MembersMissing](w, alice).Users)
 }
 
 func TestALocationThatIsNoLongerSharedIsNotShownAgain(t *testing.T) {
