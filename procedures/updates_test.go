@@ -33,8 +33,8 @@ func (w *world) putUser(user procedures.User) {
 	w.tell(procedures.UserUpdated{User: user.ID})
 }
 
-func (w *world) affiliatedTo(group flows.GroupID) users {
-	return must(w.directory.Affiliated(w.t.Context(), group))(w.t)
+func (w *world) affiliatedToYard() users {
+	return must(w.directory.Affiliated(w.t.Context(), yard))(w.t)
 }
 
 func TestARemovedMemberLosesTheAffiliationThroughACache(t *testing.T) {
@@ -44,7 +44,7 @@ func TestARemovedMemberLosesTheAffiliationThroughACache(t *testing.T) {
 	require.Equal(t, "200", w.subscribe(bob, flows.TopicAffiliations, bob))
 	w.ask(alice, procedures.RaiseAlert{Group: yard})
 	w.putGroup(procedures.Group{ID: "sip:yard@EXAMPLE.org", Members: procedures.NewMembers(alice, carol)})
-	assert.Equal(t, users{alice, carol}, w.affiliatedTo(yard))
+	assert.Equal(t, users{alice, carol}, w.affiliatedToYard())
 	assert.Empty(t, w.status(bob, flows.TopicAffiliations).Groups)
 	assert.Equal(t, "403/116", code(w.ask(bob, procedures.RaiseAlert{Group: yard}).Cause))
 
@@ -68,7 +68,7 @@ func TestWithTheAffiliationsDownOnlyRemovedMembersLeave(t *testing.T) {
 	assert.Len(t, eventsOf[procedures.HostFailed](w, callControl), 3, "it does not wait for each member in turn")
 	parts.affiliations.on = false
 	w.wait(5 * time.Second)
-	assert.Equal(t, users{alice, bob}, w.affiliatedTo(yard))
+	assert.Equal(t, users{alice, bob}, w.affiliatedToYard())
 	w.hangUpAll()
 }
 
@@ -86,7 +86,7 @@ func TestAGroupThatTakesNoMoreCallsLosesItsCallAndItsEmergency(t *testing.T) {
 		assert.Equal(t, reason, w.releaseReason(bob))
 		assert.Equal(t, procedures.Normal, eventAt[procedures.UrgencyChanged](w, carol).Urgency)
 		deleted := reason == "group deleted"
-		assert.Equal(t, deleted, len(w.affiliatedTo(yard)) == 0)
+		assert.Equal(t, deleted, len(w.affiliatedToYard()) == 0)
 		assert.Equal(t, deleted, !strings.Contains(string(must(w.server.Snapshot())(t)), "bindings"))
 		w.requireNothingLeft()
 	}
@@ -179,7 +179,7 @@ func TestADeletedUserIsLoggedOff(t *testing.T) {
 	w.directory.DeleteUser(bob)
 	w.tell(procedures.UserUpdated{User: bob})
 	w.requireCall(alice, carol)
-	assert.Equal(t, users{alice, carol}, w.affiliatedTo(yard))
+	assert.Equal(t, users{alice, carol}, w.affiliatedToYard())
 	assert.Empty(t, must(w.registry.Held(t.Context(), w.now, bob))(t))
 	assert.True(t, only(w, eventsOf[procedures.SettingsChanged](w, callControl)).LoggedOff)
 }
