@@ -27,7 +27,7 @@ type backlog struct {
 type move struct {
 	User flows.UserID        `json:"user"`
 	Kind flows.OperationKind `json:"kind"`
-	// A loss that the user did not ask for has one of these.
+	// A loss that the user did not ask for has one of these. One by the host is told as an expiry is.
 	TakenBy flows.UserID `json:"taken_by,omitempty"`
 	Expired bool         `json:"expired,omitempty"`
 }
@@ -139,7 +139,7 @@ func (a *AliasServer) oweReview(id flows.Alias, moves ...move) {
 	b.Reviews[id] = append(b.Reviews[id], moves...)
 }
 
-// noteUnconfirmed keeps what the failed writes of a user, or of an expiry, may have done.
+// noteUnconfirmed keeps what the failed writes of a user, or of the server itself, may have done.
 func (a *AliasServer) noteUnconfirmed(err error, by flows.UserID, kind flows.OperationKind) {
 	if several, joined := err.(interface{ Unwrap() []error }); joined {
 		for _, each := range several.Unwrap() {
@@ -153,7 +153,7 @@ func (a *AliasServer) noteUnconfirmed(err error, by flows.UserID, kind flows.Ope
 	}
 	var moves []move
 	for _, user := range write.Change.Revoked {
-		moves = append(moves, move{User: user, Kind: flows.OperationDeactivation, TakenBy: by})
+		moves = append(moves, move{User: user, Kind: flows.OperationDeactivation, TakenBy: by, Expired: by == ""})
 	}
 	for _, user := range write.Change.Expired {
 		if user != by {

@@ -2,6 +2,7 @@ package procedures
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/mcptt/mcptt/alias"
@@ -99,7 +100,8 @@ func (a *AliasServer) updateAlias(id flows.Alias) {
 	}
 	change, err := a.registry.Review(a.ctx, a.now, id)
 	if err != nil {
-		a.hostFailed("reviewing the holders of "+string(id), err)
+		a.storeFailed("reviewing the holders of "+string(id), err)
+		a.noteUnconfirmed(err, "", flows.OperationDeactivation)
 		return
 	}
 	a.reportRevoked(change, change.Revoked...)
@@ -117,10 +119,12 @@ func (a *AliasServer) takeRevocation(c RevokeAlias) error {
 func (a *AliasServer) revoke(id flows.Alias, user flows.UserID) {
 	switch change, err := a.registry.Deactivate(a.ctx, a.now, alias.Request{User: user, Alias: id}); {
 	case err != nil:
-		a.hostFailed("revoking "+string(id), err)
-	case change.Refusal != nil:
-		a.reread(id) // An earlier attempt may have been made, and not confirmed.
-	default:
+		a.storeFailed("revoking "+string(id), err)
+		if write := (*alias.UnconfirmedError)(nil); errors.As(err, &write) {
+			write.Change.Revoked = []flows.UserID{user}
+		}
+		a.noteUnconfirmed(err, "", flows.OperationDeactivation)
+	case change.Refusal == nil:
 		a.reportRevoked(change, user)
 	}
 }

@@ -210,3 +210,12 @@ func TestABadRecordIsRefusedAndChangesNothing(t *testing.T) {
 	assert.Equal(t, recordsV1, must(w.server.ChangedRecords())(t))
 	assert.ErrorContains(t, w.server.RestoreRecords(recordsV1), "in use")
 }
+
+func TestABindingThatTheHostEndsIsARecordThatChanged(t *testing.T) {
+	w := newWorld(t, setup{Groups: plainYard()})
+	w.do(bob, procedures.Bind{Alias: driver, Groups: []flows.GroupID{yard}})
+	w.changedRecords()
+	w.directory.DeleteGroup(yard)
+	w.tell(procedures.GroupUpdated{Group: yard})
+	assert.Equal(t, []string{"-user " + string(bob)}, w.changedRecords())
+}

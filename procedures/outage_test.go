@@ -251,6 +251,7 @@ func TestALostReplyHidesNoChange(t *testing.T) {
 		"de-activation": {asks(bob, procedures.Deactivate{Aliases: aliases{driver}}), []string{"-bob"}, nil},
 		"take-over":     {asks(carol, procedures.TakeOver{Aliases: aliases{driver}}), []string{"-bob", "+carol"}, nil},
 		"log-off":       {func(w *world) { w.command(aliasServer, procedures.LoggedOff{User: bob}) }, []string{"-bob"}, []string{"-bob"}},
+		"revocation":    {func(w *world) { w.command(aliasServer, procedures.RevokeAlias{Alias: driver, User: bob}) }, []string{"-bob"}, []string{"-bob"}},
 		"expiry":        {func(w *world) { w.wait(time.Hour) }, []string{"-bob"}, []string{"-bob"}},
 	} {
 		for _, arrived := range []bool{true, false} {
@@ -330,4 +331,19 @@ func TestALogOffThatAffiliationsMissedIsMadeLater(t *testing.T) {
 		assert.Empty(t, must(d.AffiliatedGroups(t.Context(), alice))(t))
 		assert.Equal(t, []flows.GroupID{depot}, must(d.AffiliatedGroups(t.Context(), bob))(t))
 	}
+}
+
+func TestALostReplyHidesNoLossByANewDefinition(t *testing.T) {
+	store, defined := &frozenStore{}, definitions{driver: {Alias: driver}}
+	registry := must(alias.NewRegistry(alias.Config{Definitions: defined, Store: store}))(t)
+	w := newWorld(t, setup{Store: store, AliasServer: func(c *procedures.AliasServerConfig) { c.Registry = registry }})
+	w.do(bob, procedures.Activate{Aliases: aliases{driver}})
+	w.forget()
+	delete(defined, driver)
+	store.lost = 1
+	w.command(aliasServer, procedures.AliasUpdated{Alias: driver})
+	require.Zero(t, store.lost)
+	w.wait(time.Minute)
+	assert.Equal(t, []string{"-bob"}, w.aliasChanges())
+	assert.Len(t, flowsTo[*flows.FunctionalAliasStatusNotification](w, flows.Client(bob)), 1)
 }

@@ -61,6 +61,7 @@ func (s *Server) unbind(concerned func(flows.UserID, flows.GroupID, flows.Alias)
 }
 
 func (s *Server) dropBinding(user flows.UserID, group flows.GroupID) {
+	s.touchUser(user)
 	if delete(s.bindings[user], group); len(s.bindings[user]) == 0 {
 		delete(s.bindings, user)
 	}

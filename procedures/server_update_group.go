@@ -79,6 +79,7 @@ func (s *Server) confirmAtPeer(g *calledGroup) {
 func (s *Server) forgetGroup(id flows.GroupID) {
 	s.unbind(func(_ flows.UserID, group flows.GroupID, _ flows.Alias) bool { return group == id })
 	for _, user := range s.usersAtPeer(id) {
+		s.touchUser(user)
 		s.peerGroups.set(user, id, false)
 		s.affiliationsAtPeers[user][id].end()
 		s.noteAffiliation(user, id, false)

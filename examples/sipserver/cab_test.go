@@ -203,7 +203,9 @@ func (c *cab) settle(t testing.TB, seconds int, aliases ...string) *cab {
 // A destination has one of its three names.
 type destination struct {
 	user, alias, group string
-	emergency          bool
+	// parameters follow the URI of a user.
+	parameters string
+	emergency  bool
 }
 
 // call returns the final response, which it has acknowledged. The caller of a group asks for the floor.
@@ -211,7 +213,7 @@ func (c *cab) call(to destination) *sipmap.Message {
 	params, priority := "<session-type>private</session-type>", "Resource-Priority: mcpttp.0"
 	offer := c.media().Offer(media.OfferOptions{FloorControl: to.group != "", ImplicitFloorRequest: to.group != ""})
 	parts := []string{"application/sdp\r\n\r\n" + string(offer), "application/resource-lists+xml\r\n\r\n" +
-		`<resource-lists xmlns="urn:ietf:params:xml:ns:resource-lists"><list><entry uri="` + uriOf(to.user+to.alias) + `"/></list></resource-lists>`}
+		`<resource-lists xmlns="urn:ietf:params:xml:ns:resource-lists"><list><entry uri="` + uriOf(to.user+to.alias) + to.parameters + `"/></list></resource-lists>`}
 	if to.group != "" {
 		params, parts = "<session-type>prearranged</session-type>"+about(to.group), parts[:1]
 	}

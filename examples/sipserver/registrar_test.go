@@ -87,3 +87,10 @@ func TestOnlyATrustedProxysOwnProbeNeedsNoIdentity(t *testing.T) {
 	g.closing.Store(true)
 	assert.Equal(t, flows.StatusServiceUnavailable, probe(direct, "127.0.0.1:9"))
 }
+
+func TestANumberIsTheSameUserWithOrWithoutItsParameter(t *testing.T) {
+	const number = "+12025550101"
+	s := startHere(t, append(trustLoopback, "--config", written(t, `{domain: rail.example, users: [ines, "`+uriOf(number)+`"]}`))...)
+	dialCab(t, "tcp", s.address.String(), number).settle(t, 600)
+	assert.True(t, dialCab(t, "tcp", s.address.String(), "ines").reaches(destination{user: number, parameters: ";user=phone"}))
+}

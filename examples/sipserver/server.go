@@ -169,6 +169,7 @@ func (randomIDs) NewID() string { return rand.Text() }
 func (s *server) build() (sip sipmap.Config, err error) {
 	c := &s.deployment.Server
 	c.IDs, c.MaxCalls = randomIDs{}, cmp.Or(s.maxCalls, c.MaxCalls, defaultMaxCalls)
+	c.Policy = s.findCallee
 	switch s.role {
 	case aliasControl:
 		c.Peers = append(c.Peers, c.ID)
@@ -194,6 +195,16 @@ func (s *server) build() (sip sipmap.Config, err error) {
 		sip.Party, sip.Profile = s.machine.Party(), c.Profile
 	}
 	return sip, err
+}
+
+// findCallee is the policy. It takes a callee's URI for the user who has it without its
+// parameters, as a number with user=phone may be.
+func (s *server) findCallee(_ context.Context, r procedures.PolicyRequest) (verdict procedures.Verdict, _ error) {
+	users := s.gate.authoriser.users
+	if plain := flows.UserID(addressOfRecord(flows.Address(r.Target.User))); r.Target.Alias == "" && users[plain] && !users[r.Target.User.Canonical()] {
+		verdict.Reroute.User = plain
+	}
+	return verdict, nil
 }
 
 func (s *server) do(command procedures.Command) {
