@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/internal/redistest"
+	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
 
 func eventually(t *testing.T, condition func() bool, why ...any) {
@@ -110,4 +111,14 @@ func TestRegistrationsAreSharedThroughACluster(t *testing.T) {
 	east, west := startHere(t, append(trustLoopback, "--redis", nodes[0].URL())...), startHere(t, "--redis", nodes[1].URL())
 	dialCab(t, "tcp", east.address.String(), "ines").settle(t, 600)
 	eventually(t, west.knowsInesElsewhere)
+}
+
+func TestAKeptRegistrationCountsOnlyForAUserWhoHasNoOther(t *testing.T) {
+	s := startHere(t, tokenConfig(t)...)
+	kept := binding{Location: sipgoadapter.Location{Identity: "sip:cab@ims.example"}, Until: time.Now().Add(time.Hour)}
+	handset{s, "sip:desk@ims.example"}.send(methodRegister, "ines-token", contact)
+	for _, user := range []flows.UserID{"sip:dismissed@rail.example", ines, omar} {
+		s.gate.resume(user, kept)
+	}
+	assert.Equal(t, omar, s.gate.authoriser.userOf(kept.Identity))
 }

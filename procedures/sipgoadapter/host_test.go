@@ -32,8 +32,8 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-// A host believes the identity that is asserted, or else From, in whatever comes from
-// 127.0.0.1 and does not call itself a stranger. It is Bob's and Alice's registrar.
+// A host believes the identity that is asserted or authorised, or else From, in a REGISTER
+// and whatever comes from 127.0.0.1, unless it calls itself a stranger.
 type host struct {
 	t       *testing.T
 	config  sipgoadapter.Config
@@ -44,10 +44,10 @@ type host struct {
 }
 
 func (h *host) Admit(m *sipmap.Message, source sipgoadapter.Hop) (verdict sipgoadapter.Admission) {
-	if source.Address.Addr() != netip.MustParseAddr("127.0.0.1") || m.Get("Stranger") != "" {
+	if source.Address.Addr() != netip.MustParseAddr("127.0.0.1") && m.Method != register || m.Get("Stranger") != "" {
 		return verdict
 	}
-	verdict.Sender = flows.Client(flows.UserID(sipmap.URIOf(cmp.Or(m.Get("P-Asserted-Identity"), m.Get("From")))))
+	verdict.Sender = flows.Client(flows.UserID(sipmap.URIOf(cmp.Or(m.Get("P-Asserted-Identity"), m.Get("Authorization"), m.Get("From")))))
 	if m.Method == register {
 		at := sipgoadapter.LocationOf(m, source)
 		at.Contact, at.Identity = sipmap.URIOf(m.Get("Contact")), verdict.Sender.ID

@@ -2,6 +2,8 @@ package sipgoadapter
 
 import (
 	"bufio"
+	"errors"
+	"net"
 	"net/netip"
 	"testing"
 
@@ -43,4 +45,17 @@ func FuzzDatagram(f *testing.F) {
 		require.NoError(t, m.Validate())
 		require.True(t, LocationOf(m, source).Hop.sameHost(source), "a message cannot aim us at a third party")
 	})
+}
+
+func TestAStrangerIsNotDialledToBeRefused(t *testing.T) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	n := serve(t.Context(), &Config{Logger: quiet, Limits: Limits{Queue: 1000}}, nil)
+	gone := &stream{Hop: Hop{TCP, addressOf(listener.Addr())}}
+	gone.closed.Store(true)
+	n.respond(&sipmap.Message{Status: 401, Headers: []sipmap.Header{{Name: "Via", Value: "SIP/2.0/TCP " + listener.Addr().String()}}}, gone.link())
+	n.flush(gone)
+	open, _ := n.pool.count()
+	assert.Zero(t, open)
+	assert.NoError(t, errors.Join(n.close(), listener.Close()))
 }

@@ -163,7 +163,7 @@ func following(earlier *sipmap.Message, method sipmap.Method, seq int) *sipmap.M
 	return m
 }
 
-func (p *peer) respond(request *sipmap.Message, status flows.Status) {
+func (p *peer) respond(request *sipmap.Message, status flows.Status, headers ...string) {
 	m := copied(request, sipmap.Message{Status: status, Phrase: status.Text()})
 	if request.ToTag() == "" {
 		m.Set("To", request.Get("To")+";tag=callee")
@@ -172,7 +172,7 @@ func (p *peer) respond(request *sipmap.Message, status flows.Status) {
 		m.Add("Content-Type", "application/sdp")
 		m.Body = []byte(must(media.Capabilities{}.Answer(offer, media.AnswerOptions{})))
 	}
-	p.send(m)
+	p.send(with(m, headers...))
 }
 
 // selfSigned serves for both ends of a TLS connection on loopback.

@@ -77,6 +77,7 @@ func TestNobodyActsOnAnothersDialogFromTheSameHost(t *testing.T) {
 		headers []string
 	}{
 		{proxy, []string{asCarol}},
+		{proxy, []string{"Authorization: <" + string(carol) + ">"}},
 		{proxy, []string{viaProxy("192.0.2.2"), unproven}},
 		{carols, []string{"Via: SIP/2.0/TCP 10.0.0.3;branch=z9hG4bK3", unproven}},
 	} {
@@ -85,4 +86,38 @@ func TestNobodyActsOnAnothersDialogFromTheSameHost(t *testing.T) {
 	}
 	proxy.send(with(following(ok, sipmap.MethodBye, 9), unproven))
 	proxy.expect("200 OK (BYE)", "200 OK (INVITE)")
+}
+
+func TestACalleeSendsPastAProxyFromItsContact(t *testing.T) {
+	h := newHost(t)
+	caller, proxy, direct := h.dial(sipgoadapter.TCP), h.dial(sipgoadapter.TCP).register(bob, viaProxy("127.0.0.2")), h.dialFrom(secondHost)
+	caller.send(caller.invite(alice))
+	proxy.respond(proxy.expect("INVITE"), flows.StatusOK, "Contact: <sip:bob@127.0.0.2>")
+	ack := proxy.expect("ACK")
+	direct.send(with(following(ack, sipmap.MethodBye, 1), "From: "+ack.Get("To"), "To: "+ack.Get("From")))
+	direct.expect("200 OK (BYE)")
+}
+
+func TestADialogWithARouteStaysWithItsProxy(t *testing.T) {
+	h := newHost(t)
+	caller, proxy := h.dial(sipgoadapter.TCP), h.dial(sipgoadapter.TCP).register(bob, viaProxy("192.0.2.1"))
+	caller.send(caller.invite(alice))
+	proxy.respond(proxy.expect("INVITE"), flows.StatusOK, "Record-Route: <sip:edge.example;lr>")
+	ok := caller.expect("200")
+	h.dialFrom(secondHost).register(bob)
+	caller.send(following(ok, sipmap.MethodBye, 2))
+	proxy.expect("BYE", "ACK")
+}
+
+func TestAnotherHostNeitherAnswersNorRepeatsAnInvitation(t *testing.T) {
+	h := newHost(t)
+	caller, callee, other := h.dial(sipgoadapter.TCP), h.connectBob(sipgoadapter.TCP), h.dialFrom(secondHost)
+	invite := caller.invite(alice)
+	caller.send(invite)
+	onward := callee.expect("INVITE")
+	other.respond(onward, flows.StatusOK)
+	other.send(invite)
+	other.expect("482")
+	callee.respond(onward, flows.StatusBusyHere)
+	caller.expect("486")
 }

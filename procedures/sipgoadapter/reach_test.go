@@ -5,8 +5,10 @@ import (
 	"io"
 	"net"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
@@ -177,4 +179,20 @@ func TestAViaComesBackAsItWasSent(t *testing.T) {
 		p.send(p.request(sipmap.MethodOptions, bob, "Via: "+sent))
 		assert.Equal(t, want, p.expect("200").Get("Via"))
 	}
+}
+
+func TestADialogDoesNotMoveToADeviceThatWasRegisteredAllAlong(t *testing.T) {
+	h, listener := newHost(t), listen(t)
+	h.dial(sipgoadapter.TCP).register(alice)
+	caller, callee := h.dial(sipgoadapter.TCP), h.connectBob(sipgoadapter.TCP)
+	caller.send(with(caller.invite(alice), fmt.Sprintf("Contact: <sip:%v>", listener.Addr())))
+	callee.respond(callee.expect("INVITE"), flows.StatusOK)
+	ack := callee.expect("ACK")
+	caller.send(following(caller.expect("200"), sipmap.MethodAck, 1))
+	caller.sync("200")
+	caller.reset()
+	h.awaitConnections(2)
+	callee.send(with(following(ack, sipmap.MethodBye, 1), "From: "+ack.Get("To"), "To: "+ack.Get("From")))
+	require.NoError(t, listener.(*net.TCPListener).SetDeadline(time.Now().Add(patience)))
+	newPeer(t, must(listener.Accept())).expect("BYE")
 }
