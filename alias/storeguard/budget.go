@@ -12,18 +12,44 @@ const refillRatio = 4
 // takes beyond the latency, and nothing is regained meanwhile. So a run of slow
 // operations is waited for no longer than one that never ends.
 type budget struct {
-	limit, latency time.Duration
+	limit time.Duration
+	// learns says that the latency follows from the quickest round trip.
+	learns bool
 
-	mu sync.Mutex
+	mu                sync.Mutex
+	latency, quickest time.Duration
 	// spent is what had been spent at the time asOf.
 	spent time.Duration
 	asOf  time.Time
 }
 
-func (b *budget) longest() time.Duration { return b.latency + b.limit }
+// A store that has never been quicker than farthest is slow, and not just far away. An
+// operation takes a few round trips.
+const (
+	farthest   = 30 * time.Millisecond
+	roundTrips = 4
+)
+
+// learn takes the time of a round trip.
+func (b *budget) learn(took time.Duration) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.learns && took <= farthest && (b.quickest == 0 || took < b.quickest) {
+		b.quickest = max(took, 1)
+		b.latency = defaultLatency + roundTrips*took
+	}
+}
+
+func (b *budget) usual() time.Duration {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.latency
+}
+
+func (b *budget) longest() time.Duration { return b.usual() + b.limit }
 
 // patience is how long an operation that begins now is waited for.
-func (b *budget) patience(now time.Time) time.Duration { return b.latency + b.left(now) }
+func (b *budget) patience(now time.Time) time.Duration { return b.usual() + b.left(now) }
 
 func (b *budget) left(now time.Time) time.Duration {
 	b.mu.Lock()

@@ -3,6 +3,7 @@ package storeguard
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -29,6 +30,9 @@ type entry struct {
 func (e entry) isKnown() bool { return !e.confirmed.IsZero() }
 
 func (e entry) toRecover(now time.Time) entry {
+	if !e.isKnown() && len(e.presumed) > 0 {
+		e.record, e.confirmed = alias.Record{Holders: e.presumed, Version: math.MaxUint64}, e.asOf // No record is likely to have that version.
+	}
 	if now.Sub(e.confirmed) > recoverable {
 		return entry{}
 	}

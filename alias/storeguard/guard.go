@@ -32,7 +32,8 @@ type Config struct {
 	// Timeout is the budget: the longest that one operation, or any run of them,
 	// is waited for beyond Latency. The default is 500 ms.
 	Timeout time.Duration
-	// Latency is how long an operation of a healthy store may take. The default is 10 ms.
+	// Latency is how long an operation of a healthy store may take. By default it is 10 ms
+	// and four times the probe's quickest round trip, if that is within 30 ms.
 	Latency time.Duration
 	// Logger hears when the store goes, comes back or has lost holders. The default discards that.
 	Logger *slog.Logger
@@ -81,7 +82,7 @@ func New(config Config) (*Guard, error) {
 	}
 	g := &Guard{
 		store: config.Store, logger: cmp.Or(config.Logger, slog.New(slog.DiscardHandler)), clock: clock{time.Now, time.After},
-		budget: budget{limit: cmp.Or(config.Timeout, defaultTimeout), latency: cmp.Or(config.Latency, defaultLatency)},
+		budget: budget{limit: cmp.Or(config.Timeout, defaultTimeout), latency: cmp.Or(config.Latency, defaultLatency), learns: config.Latency == 0},
 		copy:   lastKnown{entries: map[flows.Alias]entry{}}, unread: noticeSet{ready: make(chan struct{}, 1)}, gone: make(chan struct{}),
 	}
 	for _, a := range config.Aliases {
@@ -118,14 +119,16 @@ func (g *Guard) LastKnown(a flows.Alias) (_ alias.Record, ok bool) {
 	return alias.Record{Holders: e.presumed}, e.presumed != nil
 }
 
-// Presume gives the holders for an emergency to go by until the store has first been
-// read, as at a start during an outage. They are never written to it.
-func (g *Guard) Presume(a flows.Alias, holders []alias.Holder) {
+// Presume gives the holders for an emergency to go by until the store has first been read,
+// as at a start during an outage. If they were the store's at asOf, they are also put back
+// should it have lost them. With the zero time they are never written.
+func (g *Guard) Presume(a flows.Alias, holders []alias.Holder, asOf time.Time) {
 	g.copy.mu.Lock()
 	defer g.copy.mu.Unlock()
-	e := g.copy.entries[a]
-	e.presumed = slices.Clone(holders)
-	g.copy.entries[a] = e
+	if e := g.copy.entries[a]; !e.isKnown() {
+		e.presumed, e.asOf = slices.Clone(holders), asOf
+		g.copy.entries[a] = e
+	}
 }
 
 // Holdings implements [alias.Store]. The copy serves an emergency only if it has

@@ -341,7 +341,7 @@ func TestPresumedHoldersLastUntilTheStoreIsRead(t *testing.T) {
 	g := guarded(t, storeguard.Config{Store: alias.NewMemoryStore(), Timeout: patience})
 	_, ok := g.LastKnown(driver)
 	assert.False(t, ok)
-	g.Presume(driver, put(alice).Put)
+	g.Presume(driver, put(alice).Put, time.Time{})
 	last, _ := g.LastKnown(driver)
 	assert.Equal(t, put(alice).Put, last.Holders)
 

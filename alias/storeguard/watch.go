@@ -73,7 +73,11 @@ func (g *Guard) countWatch(more int) {
 func (g *Guard) probe(ctx context.Context, notices *noticeSet) {
 	for {
 		limited, cancel := context.WithTimeout(ctx, g.budget.longest())
+		began := g.clock.now()
 		_, err := g.store.Get(limited, probeAlias)
+		if err == nil {
+			g.budget.learn(g.clock.now().Sub(began))
+		}
 		switch cancel(); {
 		case ctx.Err() != nil:
 		case err != nil:

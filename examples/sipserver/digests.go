@@ -107,6 +107,9 @@ func (c credentials) response(method sipmap.Method, password string) string {
 }
 
 func (d *digests) check(request *sipmap.Message, source sipgoadapter.Hop) sipgoadapter.Admission {
+	if request.Method == sipmap.MethodAck || request.Method == sipmap.MethodCancel { // They can only repeat their INVITE's (RFC 3261 22.1).
+		return sipgoadapter.Admission{Status: flows.StatusForbidden}
+	}
 	given, ok := d.ours(request)
 	if !ok || d.only != nil && !slices.Contains(d.only, given.algorithm()) {
 		return d.challenge(source, false)

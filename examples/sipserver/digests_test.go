@@ -3,6 +3,8 @@ package main
 import (
 	"crypto/md5"
 	"fmt"
+	"log/slog"
+	"strings"
 	"testing"
 
 	"github.com/icholy/digest"
@@ -54,4 +56,12 @@ func TestOurCredentialsAreFoundAndHashedAsSent(t *testing.T) {
 	response := sum(sum("omar:rail.example:omar-demo") + ":" + nonce + ":0000000A:c:auth:" + sum("INVITE:sip:rail.example"))
 	const form = `Authorization: Digest username="omar", realm="%s", nonce="%s", uri="sip:rail.example", response="%s", qop=auth, nc=0000000A, cnonce="c"`
 	assert.True(t, admitsOmar(g, fmt.Sprintf(form, "ims.example", "n", "00"), fmt.Sprintf(form, "rail.example", nonce, response)))
+}
+
+func TestAnAckThatRepeatsItsCredentialsIsNoFailure(t *testing.T) {
+	var log strings.Builder
+	g := startHere(t).gate
+	g.digests.log = slog.New(slog.NewTextHandler(&log, nil))
+	assert.Zero(t, g.Admit(request(sipmap.MethodAck, answerTo(challengesOf(g)[0], "omar-demo")), hop("192.0.2.1:9")).Sender)
+	assert.Empty(t, log.String())
 }

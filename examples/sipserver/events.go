@@ -40,7 +40,7 @@ func (s *server) report(event procedures.Event) {
 	case procedures.SettingsChanged:
 		if s.log.Info("settings changed", "user", e.User, "answer_mode", e.AnswerMode, "logged_off", e.LoggedOff); e.LoggedOff {
 			s.gate.authoriser.bind(e.User, "")
-			s.gate.shared.end(e.User)
+			s.gate.shared.forget(e.User)
 		}
 	case procedures.HostFailed:
 		s.log.Error("a request failed", "error", e.Err)

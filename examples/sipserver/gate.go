@@ -57,6 +57,8 @@ type gate struct {
 	homes map[flows.UserID]flows.ServerID
 	// implicit are the groups that each user is affiliated to on logging on (reading 41).
 	implicit map[flows.UserID][]flows.GroupID
+	// returned are the users who have registered, and may have missed an invitation.
+	returned changes[flows.UserID]
 	closing  atomic.Bool
 }
 
@@ -64,7 +66,7 @@ type gate struct {
 func newGate(ctx context.Context, o options, d *sim.Deployment, domain string, log *slog.Logger) (g *gate, err error) {
 	g = &gate{
 		trusted: o.trusted, peers: d.Server.Peers, addresses: map[flows.Address]sipgoadapter.Hop{}, domain: domain,
-		digests: newDigests(domain, d.Passwords, o.algorithms, log), registrar: &registrar{log: log, bindings: map[flows.Address]binding{}},
+		digests: newDigests(domain, d.Passwords, o.algorithms, log), registrar: &registrar{log: log, bindings: map[flows.Address]binding{}, ports: map[sipgoadapter.Hop]flows.Address{}},
 		homes: map[flows.UserID]flows.ServerID{}, implicit: map[flows.UserID][]flows.GroupID{},
 	}
 	for _, user := range d.Users {
@@ -175,5 +177,5 @@ func (g *gate) locateUser(user flows.UserID) (_ sipgoadapter.Location, ok bool) 
 	if !b.isLive() || other.Since.After(b.Since) && !atBoth {
 		b = other
 	}
-	return b.location(), b.isLive()
+	return b.location(), b.isLive() && b.Hop.Address.IsValid()
 }

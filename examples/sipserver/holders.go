@@ -73,7 +73,7 @@ func (h *holders) useRedis(d *sim.Deployment, initial *alias.MemoryStore, log *s
 	}
 	for _, each := range d.Holders {
 		record, _ := initial.Get(h.ctx, each.Alias.Canonical()) // Memory does not fail.
-		h.guard.Presume(each.Alias.Canonical(), record.Holders)
+		h.guard.Presume(each.Alias.Canonical(), record.Holders, time.Time{})
 	}
 	h.seedWhenReachable(shared, d, log)
 	return nil

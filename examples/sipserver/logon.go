@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
@@ -23,7 +24,10 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 		if user == "" || known && bound == "" && !isUrgent(request) { // TS 24.379 7.3.5 step 4
 			return g.refusal(verdict, flows.WarningUserUnknown.Cause())
 		}
-		return sipgoadapter.Admission{Sender: flows.Client(user)}
+		if verdict.Sender = flows.Client(user); request.Method == sipmap.MethodPublish { // It may want an alias of theirs.
+			verdict.Commands = logOffs(g.shared.takePostponed(func(flows.UserID) bool { return g.shared.current.Load() }))
+		}
+		return verdict
 	}
 	given, owner, cause := g.tokenOwner(identity, request)
 	user = cmp.Or(owner, user)
@@ -37,7 +41,9 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 		var change registrationChange
 		thirdParty := given.ThirdParty || isForAnother(request) && g.trusts(source)
 		if verdict.Status, verdict.Headers, change = g.registrar.register(identity, request, source, thirdParty); change == deregistered {
-			verdict.Commands = g.logOff(identity)
+			verdict.Commands = g.deregister(identity)
+		} else if change != 0 && !g.trusts(source) {
+			g.registrar.claimPort(identity)
 		}
 		logsOn = user != "" && change == registered || logsOn && owner != "" && change == refreshed
 	case user == "":
@@ -50,7 +56,10 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 	if logsOn {
 		verdict.Commands = g.logOn(user, identity, given.ClientID)
 	}
-	g.share(identity)
+	g.share(identity, time.Now())
+	if request.Method == methodRegister && verdict.Status == flows.StatusOK && user != "" {
+		g.returned.note(user)
+	}
 	return verdict
 }
 
@@ -75,8 +84,8 @@ func publishesSettings(request *sipmap.Message) bool {
 }
 
 // isFromCore reports whether a trusted source's REGISTER is an IMS core's own, about the
-// identity in To. One that a proxy has passed on is not, whatever its handset has put in
-// it, unless it is asserted to be from a host and not from a user.
+// identity in To. A core asserts its host, or nobody. A request that a proxy has passed on,
+// or that is asserted to be a user's, may be a handset's attempt to pass for one.
 func (g *gate) isFromCore(request *sipmap.Message, asserted flows.Party) bool {
 	isHost := strings.HasPrefix(string(asserted.ID), "sip") && !strings.Contains(string(asserted.ID), "@")
 	if len(request.Values("Via")) > 1 && !isHost {
@@ -84,7 +93,7 @@ func (g *gate) isFromCore(request *sipmap.Message, asserted flows.Party) bool {
 	}
 	given, _ := sipmap.ReadAuthorisation(request, sipmap.Limits{}) // tokenOwner refuses what cannot be read.
 	b, _ := g.registrar.find(recordIn(request, "To"))
-	return given.ThirdParty || isForAnother(request) || b.ThirdParty && request.Get("Expires") == "0"
+	return given.ThirdParty || b.ThirdParty && request.Get("Expires") == "0" || isForAnother(request) && (isHost || asserted.ID == "")
 }
 
 // isForAnother reports whether a REGISTER is a third party's (RFC 3261 10.2).
@@ -121,8 +130,9 @@ func (g *gate) refusal(verdict sipgoadapter.Admission, cause flows.Cause) sipgoa
 // logOn binds a user to an identity. Any other user of that is logged off first, and
 // so is this one at the identity that they leave.
 func (g *gate) logOn(user flows.UserID, identity flows.Address, client flows.ClientID) (commands []procedures.Command) {
+	commands = logOffs(g.shared.takePostponed(func(each flows.UserID) bool { return each == user }))
 	if g.authoriser.userOf(identity) != user {
-		commands = g.logOff(identity)
+		commands = append(commands, g.logOff(identity)...)
 	}
 	if earlier, _ := g.authoriser.boundTo(user); earlier != "" && earlier != identity {
 		commands = append(commands, g.logOff(earlier)...)
@@ -133,43 +143,38 @@ func (g *gate) logOn(user flows.UserID, identity flows.Address, client flows.Cli
 	return commands
 }
 
-// logOff ends the binding of an identity, if it has one. Its user keeps their aliases
-// and calls if they have moved to another server.
+func logOffs(users []flows.UserID) (commands []procedures.Command) {
+	for _, user := range users {
+		commands = append(commands, procedures.LoggedOff{User: user})
+	}
+	return commands
+}
+
+// logOff ends the binding of an identity, if it has one.
 func (g *gate) logOff(identity flows.Address) []procedures.Command {
 	user := g.authoriser.userOf(identity)
 	if user == "" {
 		return nil
 	}
-	if g.authoriser.unbind(user); !g.shared.end(user) {
-		return nil
-	}
+	g.authoriser.unbind(user)
+	g.shared.forget(user)
 	return []procedures.Command{procedures.LoggedOff{User: user}}
 }
 
-// expire ends the registrations that have run out. With Redis, the log-offs are left
-// to the feed, which knows whether a user has moved to another server.
+// deregister logs off the user of an identity whose registration has ended. Where they may
+// have moved to another server, that is left to the feed.
+func (g *gate) deregister(identity flows.Address) []procedures.Command {
+	if user := g.authoriser.userOf(identity); user != "" && g.shared.postpone(user) {
+		g.authoriser.unbind(user)
+		return nil
+	}
+	return g.logOff(identity)
+}
+
+// expire ends the registrations that have run out.
 func (g *gate) expire() (commands []procedures.Command) {
 	for _, identity := range g.registrar.expire() {
-		if g.shared == nil {
-			commands = append(commands, g.logOff(identity)...)
-		} else if user := g.authoriser.userOf(identity); user != "" {
-			g.authoriser.unbind(user)
-		}
+		commands = append(commands, g.deregister(identity)...)
 	}
 	return commands
-}
-
-// share tells the other servers of an identity's registration, if a user is logged on by it.
-func (g *gate) share(identity flows.Address) {
-	user := g.authoriser.userOf(identity)
-	if b, ok := g.registrar.find(identity); ok && user != "" && g.authoriser.identityOf(user) == identity {
-		g.shared.note(user, b)
-	}
-}
-
-// resume takes up a registration that Redis has kept over a restart.
-func (g *gate) resume(user flows.UserID, b binding) {
-	if _, known := g.authoriser.boundTo(user); !known && g.authoriser.users[user] && g.registrar.adopt(b.Identity, b) {
-		g.authoriser.bind(user, b.Identity)
-	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,7 +39,7 @@ func (b binding) isLive() bool { return time.Now().Before(b.Until) }
 // location is where requests go. A core routes them by the identity (TS 24.379 6.3.2.2.11).
 func (b binding) location() sipgoadapter.Location {
 	if b.ThirdParty {
-		b.Contact = string(b.Identity)
+		b.Contact, b.Origin = string(b.Identity), netip.Addr{}
 	}
 	return b.Location
 }
@@ -50,6 +51,8 @@ type registrar struct {
 
 	mu       sync.Mutex
 	bindings map[flows.Address]binding
+	// ports has the handset that each UDP address was last claimed by.
+	ports map[sipgoadapter.Hop]flows.Address
 }
 
 // A registrationChange is what a REGISTER has done. The zero value is nothing.
@@ -106,9 +109,7 @@ func (r *registrar) replace(identity flows.Address, before, after binding) regis
 	if after == before {
 		return 0
 	}
-	r.changed.note(identity)
-	if after == (binding{}) {
-		delete(r.bindings, identity)
+	if r.remove(identity); after == (binding{}) {
 		r.log.Info("de-registered", "user", identity)
 		return deregistered
 	}
@@ -118,6 +119,39 @@ func (r *registrar) replace(identity flows.Address, before, after binding) regis
 		return refreshed
 	}
 	return registered
+}
+
+// remove needs the lock.
+func (r *registrar) remove(identity flows.Address) {
+	if hop := r.bindings[identity].Hop; r.ports[hop] == identity {
+		delete(r.ports, hop)
+	}
+	delete(r.bindings, identity)
+	r.changed.note(identity)
+}
+
+func (r *registrar) drop(identity flows.Address) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.remove(identity)
+}
+
+// claimPort gives a UDP address to the handset that has just registered from it. If it was
+// one's with another host in Contact, a NAT has reused it, and that one is out of reach.
+func (r *registrar) claimPort(identity flows.Address) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	b := r.bindings[identity]
+	if b.Hop.Transport != sipgoadapter.UDP || b.Path != "" {
+		return
+	}
+	former := r.ports[b.Hop]
+	if old, ok := r.bindings[former]; ok && hostOf(old.Contact) != hostOf(b.Contact) {
+		old.Hop = sipgoadapter.Hop{}
+		r.bindings[former] = old
+		r.changed.note(former)
+	}
+	r.ports[b.Hop] = identity
 }
 
 // adopt takes up a binding from before a restart, unless the identity has one. It reports whether it did.
@@ -154,8 +188,7 @@ func (r *registrar) expire() (gone []flows.Address) {
 	now := time.Now()
 	for identity, b := range r.bindings {
 		if !now.Before(b.Until) {
-			delete(r.bindings, identity)
-			r.changed.note(identity)
+			r.remove(identity)
 			gone = append(gone, identity)
 		}
 	}

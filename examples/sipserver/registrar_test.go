@@ -2,8 +2,10 @@ package main
 
 import (
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
@@ -62,7 +64,7 @@ func TestOnlyACoreRegistersSomeoneElse(t *testing.T) {
 		headers []string
 	}{
 		{flows.StatusOK, []string{direct}},
-		{flows.StatusOK, []string{direct, "P-Asserted-Identity: <sip:core@ims.example>"}},
+		{flows.StatusForbidden, []string{direct, "P-Asserted-Identity: <sip:anyone@ims.example>"}},
 		{flows.StatusOK, []string{forwarded, "P-Asserted-Identity: <sip:scscf.ims.example>"}},
 		{statusUnauthorized, []string{forwarded}},
 		{flows.StatusForbidden, []string{forwarded, "P-Asserted-Identity: <sip:anyone@ims.example>"}},
@@ -93,4 +95,33 @@ func TestANumberIsTheSameUserWithOrWithoutItsParameter(t *testing.T) {
 	s := startHere(t, append(trustLoopback, "--config", written(t, `{domain: rail.example, users: [ines, "`+uriOf(number)+`"]}`))...)
 	dialCab(t, "tcp", s.address.String(), number).settle(t, 600)
 	assert.True(t, dialCab(t, "tcp", s.address.String(), "ines").reaches(destination{user: number, parameters: ";user=phone"}))
+}
+
+func TestAPortThatANATHasReusedIsNoLongerTheFirstHandsets(t *testing.T) {
+	for _, c := range []struct {
+		source, secondContact string
+		stays                 bool
+	}{
+		{"192.0.2.1:9", "10.0.0.2", false},
+		{"192.0.2.1:9", "10.0.0.1", true}, // two users of one device
+		{"127.0.0.1:9", "10.0.0.2", true}, // a trusted border controller
+	} {
+		s := startHere(t, trustLoopback...)
+		for _, each := range [][2]string{{string(ines), "10.0.0.1"}, {string(omar), c.secondContact}} {
+			m := request(methodRegister, direct, "From: <"+each[0]+">", "To: <"+each[0]+">", "Contact: <sip:cab@"+each[1]+">")
+			s.gate.admitClient(flows.Address(each[0]), m, hop(c.source))
+		}
+		assert.Equal(t, []bool{c.stays, true}, []bool{s.isCallable(ines), s.isCallable(omar)}, c)
+	}
+}
+
+func TestAHandsetThatIsBackJoinsTheEmergencyThatItMissed(t *testing.T) {
+	s := startHere(t, trustLoopback...)
+	dialCab(t, "tcp", s.address.String(), "petra").settle(t, 600)
+	dialCab(t, "tcp", s.address.String(), "omar").settle(t, 600).vanish()
+	eventually(t, func() bool { return s.adapter.Stats().Connections == 1 })
+	time.Sleep(2 * returnInterval)
+	require.Equal(t, flows.StatusOK, dialCab(t, "tcp", s.address.String(), "ines").call(destination{group: "line-7", emergency: true}).Status)
+	back := dialCab(t, "tcp", s.address.String(), "omar").settle(t, 600)
+	eventually(t, func() bool { return len(back.invited) == 1 })
 }

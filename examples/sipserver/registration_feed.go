@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"golang.org/x/time/rate"
 
 	"github.com/mcptt/mcptt/flows"
 )
@@ -23,6 +24,9 @@ const (
 	feedKey          = registrationsKey + ":changes"
 	// epochField changes when Redis has lost its data.
 	epochField = "epoch"
+
+	// A server counts as there for presence after it has last said so.
+	presence = time.Minute
 
 	feedInterval = 200 * time.Millisecond
 	feedTimeout  = 2 * time.Second
@@ -44,53 +48,51 @@ type registrationFeed struct {
 	*sharedRegistrations
 	client redis.UniversalClient
 	log    *slog.Logger
-	// adopt is given this server's registrations from before its start, and logOff the users who are gone.
-	adopt  func(flows.UserID, binding)
-	logOff func(flows.UserID)
+	// resume is offered this server's registrations from before its start. One that it does not take has ended.
+	resume func(flows.UserID, binding) bool
 
 	// epoch is empty while the copy may be behind. position is the last entry read.
 	epoch, position string
 	started         bool
 }
 
-func (f *registrationFeed) run(ctx context.Context) {
-	var reaped time.Time
-	for failing := false; ; {
-		err := f.exchange(ctx)
-		switch {
-		case ctx.Err() != nil:
-		case err != nil:
-			if f.epoch = ""; !failing {
-				f.log.Warn("registrations are not being shared; trying again", "error", err)
-			}
-			f.doubt()
-		case time.Since(reaped) >= ownGrace:
-			reaped = time.Now()
-			for _, user := range f.reap(reaped) {
-				f.logOff(user)
-			}
+func (f *registrationFeed) run(ctx context.Context, act func(news)) {
+	announce, reap := rate.Sometimes{Interval: presence / 3}, rate.Sometimes{Interval: ownGrace / 2}
+	for failing := false; ctx.Err() == nil; {
+		announce.Do(func() { f.note("", binding{Until: time.Now().Add(presence)}) })
+		err := f.read(ctx)
+		if f.current.Store(err == nil); err == nil {
+			err = f.write(ctx) // A Redis that is full can still be read.
+		} else {
+			f.epoch = ""
 		}
+		if err != nil && !failing && ctx.Err() == nil {
+			f.log.Warn("registrations are not being shared; trying again", "error", err)
+		}
+		noted := f.noted
+		if failing = err != nil; failing {
+			noted = nil
+		}
+		reap.Do(func() { f.reap(time.Now(), f.current.Load()) })
+		act(f.takeNews())
 		select {
 		case <-time.After(feedInterval):
-			failing = err != nil
+		case <-noted:
 		case <-ctx.Done():
-			_ = f.write(context.WithoutCancel(ctx)) // What it misses runs out by itself.
-			return
 		}
 	}
+	f.forget("")
+	_ = f.write(context.WithoutCancel(ctx)) // What it misses runs out by itself.
 }
 
-func (f *registrationFeed) exchange(ctx context.Context) (err error) {
+func (f *registrationFeed) read(ctx context.Context) (err error) {
 	if f.epoch != "" {
 		err = f.readChanges(ctx)
 	}
 	if err == nil && f.epoch == "" {
 		err = f.readAll(ctx)
 	}
-	if err != nil {
-		return err
-	}
-	return f.write(ctx)
+	return err
 }
 
 // readChanges clears the epoch if it cannot be sure of having them all.
@@ -140,18 +142,19 @@ func (f *registrationFeed) readAll(ctx context.Context) error {
 		return err
 	}
 	delete(stored, keyOfField(epochField))
-	for _, key := range f.keys() {
-		if key.Server == f.self {
-			f.unwritten.note(key)
-		} else if stored[key] == "" {
-			f.take(key, "")
+	f.epoch, f.position = epoch, position
+	for _, r := range f.all() {
+		if r.Server == f.self {
+			f.unwritten.note(r.registrationKey)
+		} else if stored[r.registrationKey] == "" && r.epoch == epoch { // One that Redis has lost stands until it runs out.
+			f.take(r.registrationKey, "")
 		}
 	}
 	for key, text := range stored {
 		f.take(key, text)
 	}
-	f.epoch, f.position, f.started = epoch, position, true
-	f.doubt()
+	f.started = true
+	f.reap(time.Now(), false)
 	return nil
 }
 
@@ -171,39 +174,45 @@ func (f *registrationFeed) begin(ctx context.Context) (epoch, position string, e
 // take puts what Redis has for a key into the copy. Of this server's own keys the copy
 // knows better, but for those from before its start.
 func (f *registrationFeed) take(key registrationKey, text string) {
-	r := sharedRegistration{registrationKey: key}
+	r := &sharedRegistration{registrationKey: key, epoch: f.epoch}
 	if text != "" && json.Unmarshal([]byte(text), &r.binding) != nil {
 		f.log.Warn("a registration in Redis cannot be read", "field", key.field())
 		return
 	}
 	f.mu.Lock()
-	_, has := f.get(key)
-	inherited := key.Server == f.self && !f.started && !has && !f.unwritten.has(key)
-	switch {
-	case key.Server == f.self && !inherited:
-		if has && text == "" { // Another server has taken it for lapsed.
-			f.unwritten.note(key)
+	defer f.mu.Unlock()
+	switch had := f.records[key]; {
+	case key.Server == f.self && had != nil && text == "": // Another server has taken it for lapsed.
+		f.unwritten.note(key)
+	case key.Server == f.self:
+		if had == nil && !f.started && !f.unwritten.has(key) {
+			f.inherit(r)
 		}
-	case text == "":
-		f.remove(key)
-	default:
-		f.put(r)
-	}
-	f.mu.Unlock()
-	if inherited && r.isLive() {
-		f.adopt(key.User, r.binding)
+	case text != "":
+		known := key.User == "" || slices.ContainsFunc(f.byUser[key.User], (*sharedRegistration).isLive)
+		if f.put(r); r.isLive() && !known {
+			f.news.arrived = append(f.news.arrived, key.User)
+		}
+	case had != nil && !had.withdrawn:
+		had.Until, had.withdrawn = time.Now(), true
 	}
 }
 
-func (f *registrationFeed) keys() (keys []registrationKey) {
+func (f *registrationFeed) inherit(r *sharedRegistration) {
+	if r.isLive() && !f.resume(r.User, r.binding) {
+		r.Until = time.Now()
+		f.unwritten.note(r.registrationKey)
+	}
+	f.put(r)
+}
+
+func (f *registrationFeed) all() (records []sharedRegistration) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for _, all := range f.byUser {
-		for _, r := range all {
-			keys = append(keys, r.registrationKey)
-		}
+	for _, r := range f.records {
+		records = append(records, *r)
 	}
-	return keys
+	return records
 }
 
 // write sends the changes, and keeps those that fail for the next time.
@@ -224,17 +233,10 @@ func (f *registrationFeed) writeBatch(ctx context.Context, keys []registrationKe
 	defer cancel()
 	pipe := f.client.Pipeline()
 	for _, key := range keys {
-		f.mu.Lock()
-		r, has := f.get(key)
-		f.mu.Unlock()
-		switch {
-		case !has:
+		switch text := f.encode(key); {
+		case text == nil:
 			pipe.HDel(ctx, registrationsKey, key.field())
 		case key.Server == f.self:
-			text, err := json.Marshal(r.binding)
-			if err != nil {
-				return err
-			}
 			pipe.HSet(ctx, registrationsKey, key.field(), text)
 		}
 		pipe.XAdd(ctx, &redis.XAddArgs{Stream: feedKey, MaxLen: feedLength, Approx: true, Values: []string{"field", key.field()}})
@@ -242,6 +244,16 @@ func (f *registrationFeed) writeBatch(ctx context.Context, keys []registrationKe
 	pipe.Expire(ctx, feedKey, feedLifetime)
 	_, err := pipe.Exec(ctx)
 	return err
+}
+
+// encode is nil for a registration that has gone.
+func (f *registrationFeed) encode(key registrationKey) []byte {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if r := f.records[key]; r != nil {
+		return encoded(r.binding)
+	}
+	return nil
 }
 
 func unlessNil(err error) error {

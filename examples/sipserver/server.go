@@ -20,8 +20,11 @@ import (
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
 
-// releasePatience is how long a stop waits for its releases to be confirmed.
-const releasePatience = 2 * time.Second
+const (
+	// releasePatience is how long a stop waits for its releases to be confirmed.
+	releasePatience = 2 * time.Second
+	returnInterval  = 200 * time.Millisecond
+)
 
 // A machine is what all three roles have in common.
 type machine interface {
@@ -140,21 +143,44 @@ func (s *server) serve(config sipgoadapter.Config) error {
 		}
 	}))
 	s.watchHolders()
-	if s.gate.shared != nil {
-		feed := &registrationFeed{sharedRegistrations: s.gate.shared, client: s.holders.client, log: s.log, adopt: s.gate.resume}
-		feed.logOff = func(user flows.UserID) { s.do(procedures.LoggedOff{User: user}) }
-		s.onStop(inBackground(feed.run))
-	}
+	s.shareRegistrations()
+	s.onStop(every(returnInterval, s.inviteReturned))
 	s.serveMetrics(monitor)
 	return nil
 }
 
+// inviteReturned brings a handset that is back into the urgent group calls that it has missed.
+func (s *server) inviteReturned() {
+	users := s.gate.returned.take()
+	if len(users) == 0 || s.stats().States == 0 {
+		return
+	}
+	for _, call := range s.listCalls() {
+		for user := range users {
+			if call.Urgency != procedures.Normal && call.Target.User == "" {
+				s.do(procedures.InviteMember{Call: call.ID, User: user}) // It is refused for anyone else.
+			}
+		}
+	}
+}
+
+func (s *server) listCalls() (calls []procedures.CallInfo) {
+	if s.calls != nil {
+		s.adapter.Inspect(func() { calls = s.calls.Calls() })
+	}
+	return calls
+}
+
 // watchHolders tells the machine of holders that it has not made itself: those at other
-// servers, and those from before a crash, whose lifetimes it must time.
+// servers, and those from before a restart, whose lifetimes it must time.
 func (s *server) watchHolders() {
 	s.holders.watch(func(n alias.Notice) { s.do(procedures.HoldersChanged{Alias: n.Alias}) })
+	if s.holders.memory == nil {
+		return
+	}
+	s.do(procedures.HoldersChanged{})
 	for _, d := range s.deployment.Definitions {
-		if s.holders.memory != nil && d.Lifetime > 0 {
+		if d.Lifetime > 0 {
 			s.do(procedures.HoldersChanged{Alias: d.Alias})
 		}
 	}
@@ -249,10 +275,7 @@ func (s *server) close() {
 }
 
 func (s *server) releaseCalls() {
-	var calls []procedures.CallInfo
-	if s.calls != nil {
-		s.adapter.Inspect(func() { calls = s.calls.Calls() })
-	}
+	calls := s.listCalls()
 	for _, call := range calls {
 		s.do(procedures.ReleaseCall{Call: call.ID})
 	}

@@ -6,13 +6,14 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
 )
 
 // A lapsed registration logs its user off only after Redis has answered for this
-// long, in which a newer one would have come to light. Its own server goes first.
+// long, in which a later one would have come to light. Its own server goes first.
 const (
 	ownGrace     = 500 * time.Millisecond
 	foreignGrace = 3 * time.Second
@@ -21,15 +22,39 @@ const (
 // A serverName tells the processes on one Redis apart, and outlasts a restart.
 type serverName string
 
-// A registrationKey names one user's registration at one server.
+// A registrationKey names one user's registration at one server. With no User, it says that the server is there.
 type registrationKey struct {
-	Server serverName   `json:"server"`
-	User   flows.UserID `json:"user"`
+	Server serverName
+	User   flows.UserID
 }
 
 type sharedRegistration struct {
 	registrationKey
 	binding
+	// epoch is Redis's when it was read there. withdrawn says that it has since been removed.
+	epoch     string
+	withdrawn bool
+	// lapsed is when it was first seen to have run out with no successor.
+	lapsed time.Time
+}
+
+// An index finds registrations by something that they have.
+type index[K comparable] map[K][]*sharedRegistration
+
+func (x index[K]) remove(key K, r *sharedRegistration) {
+	if x[key] = slices.DeleteFunc(x[key], func(each *sharedRegistration) bool { return each == r }); len(x[key]) == 0 {
+		delete(x, key)
+	}
+}
+
+// news is what a server has to act on.
+type news struct {
+	// arrived have registered at another server, and gone are registered nowhere any more.
+	arrived, gone []flows.UserID
+	// displaced are registrations here whose user or identity is bound to another elsewhere.
+	displaced []sharedRegistration
+	// inDoubt have lost their registration here, while Redis cannot say if they have another.
+	inDoubt map[flows.UserID]bool
 }
 
 // sharedRegistrations is a copy of where the users of all servers on one Redis are
@@ -37,20 +62,30 @@ type sharedRegistration struct {
 // it in step. A nil one belongs to a server without Redis.
 type sharedRegistrations struct {
 	self serverName
-	// unwritten are the keys that Redis has yet to hear of. A removed one has no entry in byUser.
+	// unwritten are the keys that Redis has yet to hear of.
 	unwritten changes[registrationKey]
+	// noted wakes the feed, as the other servers must hear of a new registration at once.
+	noted chan struct{}
+	// current says that Redis answers.
+	current atomic.Bool
 
-	mu     sync.Mutex
-	byUser map[flows.UserID][]sharedRegistration
-	// lapsed has when each registration was first seen to have run out with no successor.
-	lapsed map[registrationKey]time.Time
+	mu         sync.Mutex
+	records    map[registrationKey]*sharedRegistration
+	byUser     index[flows.UserID]
+	byIdentity index[flows.Address]
+	// postponed are the users whose registration here has ended, and who are not yet logged off.
+	postponed map[flows.UserID]bool
+	news      news
 }
 
 // newSharedRegistrations names the server by its host and the address that it listens at.
 func newSharedRegistrations(address net.Addr) *sharedRegistrations {
 	host, _ := os.Hostname() // Without one, the address must do.
 	name := url.PathEscape(host) + "/" + address.String()
-	return &sharedRegistrations{self: serverName(name), byUser: map[flows.UserID][]sharedRegistration{}}
+	return &sharedRegistrations{
+		self: serverName(name), noted: make(chan struct{}, 1), postponed: map[flows.UserID]bool{},
+		records: map[registrationKey]*sharedRegistration{}, byUser: index[flows.UserID]{}, byIdentity: index[flows.Address]{},
+	}
 }
 
 // note records a user's registration here.
@@ -61,29 +96,55 @@ func (s *sharedRegistrations) note(user flows.UserID, b binding) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	key := registrationKey{s.self, user}
-	s.put(sharedRegistration{key, b})
+	s.put(&sharedRegistration{registrationKey: key, binding: b})
 	s.unwritten.note(key)
+	select {
+	case s.noted <- struct{}{}:
+	default:
+	}
 }
 
-// end takes away a user's registration here, and reports whether that logs them off.
-// It does not if they have since registered at another server.
-func (s *sharedRegistrations) end(user flows.UserID) (logsOff bool) {
+// forget removes the registration here of a user who has been logged off.
+func (s *sharedRegistrations) forget(user flows.UserID) {
 	if s == nil {
-		return true
+		return
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	own, ok := s.get(registrationKey{s.self, user})
-	if !ok {
-		return true
-	}
-	s.unwritten.note(own.registrationKey)
-	own.Until = time.Now()
-	if s.put(own); s.hasSuccessor(own) { // It stays until that ends.
+	s.withdraw(registrationKey{s.self, user})
+}
+
+// postpone ends a user's registration here, and leaves their log-off to reap. It reports
+// false, and does nothing, if there is no other server that they could have moved to.
+func (s *sharedRegistrations) postpone(user flows.UserID) bool {
+	if s == nil {
 		return false
 	}
-	s.remove(own.registrationKey)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	own := s.records[registrationKey{s.self, user}]
+	if own == nil || !slices.ContainsFunc(s.byUser[""], func(r *sharedRegistration) bool { return r.Server != s.self }) {
+		return false
+	}
+	own.Until, s.postponed[user] = time.Now(), true
+	s.unwritten.note(own.registrationKey)
 	return true
+}
+
+// takePostponed gives those of the postponed log-offs that can wait no longer.
+func (s *sharedRegistrations) takePostponed(isDue func(flows.UserID) bool) (gone []flows.UserID) {
+	if s == nil {
+		return nil
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for user := range s.postponed {
+		if key := (registrationKey{s.self, user}); isDue(user) && !s.hasSuccessor(s.records[key]) {
+			s.withdraw(key)
+			gone = append(gone, user)
+		}
+	}
+	return gone
 }
 
 // elsewhere is a user's latest registration at another server.
@@ -102,65 +163,82 @@ func (s *sharedRegistrations) elsewhere(user flows.UserID) (latest binding) {
 }
 
 // reap removes the registrations that have run out with no successor, also those of a
-// server that has died, and returns their users.
-func (s *sharedRegistrations) reap(now time.Time) (gone []flows.UserID) {
+// server that has died. While the copy may be behind, it starts every grace again instead.
+func (s *sharedRegistrations) reap(now time.Time, current bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	lapsed := map[registrationKey]time.Time{}
-	for _, all := range s.byUser {
-		for _, r := range all {
-			if now.Before(r.Until) || s.hasSuccessor(r) {
-				continue
+	s.news.inDoubt = map[flows.UserID]bool{}
+	for key, r := range s.records {
+		switch own := key.Server == s.self; {
+		case now.Before(r.Until) || key.User != "" && s.hasSuccessor(r):
+			if r.lapsed = (time.Time{}); own {
+				delete(s.postponed, key.User) // Their log-off now depends on the successor.
 			}
-			if lapsed[r.registrationKey] = s.lapsed[r.registrationKey]; lapsed[r.registrationKey].IsZero() {
-				lapsed[r.registrationKey] = now
+		case !current:
+			if r.lapsed = (time.Time{}); own && s.postponed[key.User] {
+				s.news.inDoubt[key.User] = true
+			}
+		case r.lapsed.IsZero():
+			r.lapsed = now
+		case now.Sub(r.lapsed) >= foreignGrace || (own || r.withdrawn) && now.Sub(r.lapsed) >= ownGrace:
+			if s.withdraw(key); key.User != "" {
+				s.news.gone = append(s.news.gone, key.User)
 			}
 		}
 	}
-	for key, since := range lapsed {
-		if now.Sub(since) >= foreignGrace || key.Server == s.self && now.Sub(since) >= ownGrace {
-			s.remove(key)
-			s.unwritten.note(key)
-			gone = append(gone, key.User)
-		}
-	}
-	s.lapsed = lapsed
-	return gone
 }
 
-// doubt starts every grace again, as the copy may have fallen behind.
-func (s *sharedRegistrations) doubt() {
+func (s *sharedRegistrations) takeNews() (n news) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.lapsed = nil
+	n, s.news = s.news, news{}
+	return n
 }
 
 // The methods from here on need the lock.
 
 // hasSuccessor reports whether the user is registered here, or more lately elsewhere.
-func (s *sharedRegistrations) hasSuccessor(r sharedRegistration) bool {
-	return slices.ContainsFunc(s.byUser[r.User], func(other sharedRegistration) bool {
+func (s *sharedRegistrations) hasSuccessor(r *sharedRegistration) bool {
+	return slices.ContainsFunc(s.byUser[r.User], func(other *sharedRegistration) bool {
 		return other.isLive() && (other.Server == s.self || other.Since.After(r.Since))
 	})
 }
 
-func (s *sharedRegistrations) get(key registrationKey) (sharedRegistration, bool) {
-	for _, r := range s.byUser[key.User] {
-		if r.Server == key.Server {
-			return r, true
+// put adds a registration. A user has one identity and an identity one user, so of two
+// that disagree the earlier ends.
+func (s *sharedRegistrations) put(r *sharedRegistration) {
+	s.remove(r.registrationKey)
+	for _, other := range slices.Concat(s.byUser[r.User], s.byIdentity[r.Identity]) {
+		earlier := other
+		if r.Since.Before(other.Since) {
+			earlier = r
+		}
+		if (other.User != r.User || other.Identity != r.Identity) && earlier.isLive() {
+			if earlier.Until = time.Now(); earlier.Server == s.self {
+				s.news.displaced = append(s.news.displaced, *earlier)
+				s.unwritten.note(earlier.registrationKey)
+			}
 		}
 	}
-	return sharedRegistration{}, false
-}
-
-func (s *sharedRegistrations) put(r sharedRegistration) {
-	s.remove(r.registrationKey)
-	s.byUser[r.User] = append(s.byUser[r.User], r)
+	s.records[r.registrationKey] = r
+	s.byUser[r.User], s.byIdentity[r.Identity] = append(s.byUser[r.User], r), append(s.byIdentity[r.Identity], r)
 }
 
 func (s *sharedRegistrations) remove(key registrationKey) {
-	s.byUser[key.User] = slices.DeleteFunc(s.byUser[key.User], func(r sharedRegistration) bool { return r.Server == key.Server })
-	if len(s.byUser[key.User]) == 0 {
-		delete(s.byUser, key.User)
+	if key.Server == s.self {
+		delete(s.postponed, key.User)
 	}
+	if r := s.records[key]; r != nil {
+		delete(s.records, key)
+		s.byUser.remove(r.User, r)
+		s.byIdentity.remove(r.Identity, r)
+	}
+}
+
+// withdraw removes a registration from Redis too.
+func (s *sharedRegistrations) withdraw(key registrationKey) {
+	if r := s.records[key]; r != nil && !r.withdrawn {
+		s.unwritten.note(key)
+	}
+	s.remove(key)
 }

@@ -2,6 +2,9 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -9,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
+	"github.com/mcptt/mcptt/flows/sipmap"
 	"github.com/mcptt/mcptt/internal/redistest"
 	"github.com/mcptt/mcptt/procedures/sipgoadapter"
 )
@@ -34,9 +38,16 @@ func onRedis(t *testing.T) (*redistest.Server, []string) {
 	return store, append([]string{"--redis", store.URL()}, trustLoopback...)
 }
 
+// startPair returns two servers that know of each other.
+func startPair(t *testing.T, args ...string) (east, west *server) {
+	east, west = startHere(t, args...), startHere(t, args...)
+	eventually(t, func() bool { return east.gate.shared.elsewhere("").isLive() && west.gate.shared.elsewhere("").isLive() })
+	return east, west
+}
+
 func TestAUserIsCalledWhereverTheyRegistered(t *testing.T) {
 	store, args := onRedis(t)
-	east, west := startHere(t, args...), startHere(t, args...)
+	east, west := startPair(t, args...)
 	dialUnconnected(t, east.address.String(), "ines").settle(t, 600)
 	eventually(t, west.knowsInesElsewhere)
 	assert.True(t, dialCab(t, "tcp", west.address.String(), "omar").reaches(destination{user: "ines"}))
@@ -51,17 +62,17 @@ func TestAUserWhoMovesToAnotherServerKeepsTheirAlias(t *testing.T) {
 	for name, seconds := range map[string]int{"the first registration runs out": 1, "it is ended": 600} {
 		t.Run(name, func(t *testing.T) {
 			_, args := onRedis(t)
-			east, west := startHere(t, args...), startHere(t, args...)
+			east, west := startPair(t, args...)
 			before := dialCab(t, "tcp", east.address.String(), "ines").settle(t, seconds)
 			after := dialCab(t, "tcp", west.address.String(), "ines").settle(t, 600, "driver-42")
-			if eventually(t, east.knowsInesElsewhere); seconds > 1 {
+			if seconds > 1 {
 				require.Equal(t, flows.StatusOK, before.register(0))
 			}
 			time.Sleep(time.Second + 3*ownGrace)
 			assert.True(t, west.inesHolds(1)())
 
 			require.Equal(t, flows.StatusOK, after.register(0))
-			assert.True(t, west.inesHolds(0)())
+			eventually(t, west.inesHolds(0))
 			eventually(t, func() bool {
 				return !must(east.deployment.Directory.IsAffiliated(t.Context(), "sip:line-7@rail.example", ines))
 			}, "the first server logs her off in the end")
@@ -71,7 +82,7 @@ func TestAUserWhoMovesToAnotherServerKeepsTheirAlias(t *testing.T) {
 
 func TestAMoveDuringAnOutageKeepsTheAliasToo(t *testing.T) {
 	store, args := onRedis(t)
-	east, west := startHere(t, args...), startHere(t, args...)
+	east, west := startPair(t, args...)
 	dialCab(t, "tcp", east.address.String(), "ines").settle(t, 2, "driver-42")
 	store.Stop()
 	dialCab(t, "tcp", west.address.String(), "ines").settle(t, 600)
@@ -83,12 +94,85 @@ func TestAMoveDuringAnOutageKeepsTheAliasToo(t *testing.T) {
 }
 
 func TestTheUsersOfADeadServerAreLoggedOffByAnother(t *testing.T) {
+	for _, dataLost := range []bool{false, true} {
+		t.Run(fmt.Sprint("data lost: ", dataLost), func(t *testing.T) {
+			store, args := onRedis(t)
+			dead, survivor := startProcess(t, args...), startHere(t, args...)
+			dialCab(t, "tcp", dead.address, "ines").settle(t, 3, "driver-42")
+			eventually(t, survivor.knowsInesElsewhere)
+			eventually(t, survivor.inesHolds(1))
+			if dead.kill(); dataLost {
+				store.RestartEmpty()
+			}
+			eventually(t, survivor.inesHolds(0))
+		})
+	}
+}
+
+func TestALogOffAndALogOnCountAtEveryServer(t *testing.T) {
 	_, args := onRedis(t)
-	dead, survivor := startProcess(t, args...), startHere(t, args...)
-	dialCab(t, "tcp", dead.address, "ines").settle(t, 3, "driver-42")
-	eventually(t, survivor.knowsInesElsewhere)
-	dead.kill()
-	eventually(t, survivor.inesHolds(0))
+	east, west := startPair(t, args...)
+	affiliated := func() bool {
+		return must(west.deployment.Directory.IsAffiliated(t.Context(), "sip:line-7@rail.example", ines))
+	}
+	driver := dialUnconnected(t, east.address.String(), "ines").settle(t, 600)
+	eventually(t, west.knowsInesElsewhere)
+	require.Equal(t, flows.StatusOK, dialCab(t, "tcp", west.address.String(), "omar").call(destination{user: "ines"}).Status)
+	driver = dialCab(t, "udp", east.address.String(), driver.name)
+	require.Equal(t, flows.StatusOK, driver.register(0))
+	eventually(t, func() bool { return len(west.listCalls()) == 0 && !affiliated() })
+	driver.settle(t, 600)
+	eventually(t, affiliated)
+}
+
+func TestAnAliasIsFreeForTheNextDriverAtOnce(t *testing.T) {
+	_, args := onRedis(t)
+	east, _ := startPair(t, args...)
+	next := dialCab(t, "tcp", east.address.String(), "omar").settle(t, 600)
+	require.Equal(t, flows.StatusOK, dialCab(t, "tcp", east.address.String(), "ines").settle(t, 600, "driver-42").register(0))
+	next.hold("driver-42")
+	eventually(t, func() bool {
+		held, _ := east.holders.registry.Held(t.Context(), time.Now(), omar)
+		return slices.Contains(held, "sip:driver-42@rail.example")
+	})
+}
+
+func TestACabThatChangesDriversAtAnotherServerIsNoLongerTheFirsts(t *testing.T) {
+	_, args := onRedis(t)
+	east, west := startPair(t, append(args, tokenConfig(t)...)...)
+	const identity = "sip:+12025550101@ims.example"
+	handset{east, identity}.send(methodRegister, "ines-token", contact)
+	eventually(t, west.knowsInesElsewhere)
+	handset{west, identity}.send(methodRegister, "omar-token", contact)
+	assert.False(t, west.isCallable(ines))
+	eventually(t, func() bool { return !east.isCallable(ines) && east.gate.registrar.count() == 0 })
+	assert.Equal(t, "404 141", handset{east, identity}.send(sipmap.MethodInvite, ""))
+}
+
+func TestTheCallOfAClientThatVanishesInAnOutageEnds(t *testing.T) {
+	store, args := onRedis(t)
+	east, _ := startPair(t, args...)
+	driver := dialCab(t, "udp", east.address.String(), "ines").settle(t, 2)
+	require.Equal(t, flows.StatusOK, dialCab(t, "tcp", east.address.String(), "omar").call(destination{user: "ines"}).Status)
+	store.Stop()
+	driver.vanish()
+	eventually(t, func() bool { return len(east.listCalls()) == 0 })
+}
+
+func TestALogOffInAnOutageOutlastsACrash(t *testing.T) {
+	store, args := onRedis(t)
+	args = append(args, "--listen", "127.0.0.1:"+freePort(t), "--state", filepath.Join(t.TempDir(), "state"))
+	first, client := startProcess(t, args...), store.Client()
+	driver := dialCab(t, "udp", first.address, "ines").settle(t, 600, "driver-42")
+	eventually(t, func() bool { return client.HLen(t.Context(), registrationsKey).Val() == 3 })
+	store.Stop()
+	require.Equal(t, flows.StatusOK, driver.register(0))
+	time.Sleep(time.Second)
+	first.kill()
+	store.Restart()
+	s := startHere(t, args...)
+	eventually(t, s.inesHolds(0))
+	assert.False(t, s.isCallable(ines))
 }
 
 func TestAServerTakesUpItsRegistrationsFromRedis(t *testing.T) {
@@ -96,7 +180,7 @@ func TestAServerTakesUpItsRegistrationsFromRedis(t *testing.T) {
 	args = append(args, "--listen", "127.0.0.1:"+freePort(t))
 	first, client := startProcess(t, args...), store.Client()
 	driver := dialCab(t, "udp", first.address, "ines").settle(t, 600, "driver-42")
-	eventually(t, func() bool { return client.HLen(t.Context(), registrationsKey).Val() == 2 })
+	eventually(t, func() bool { return client.HLen(t.Context(), registrationsKey).Val() == 3 })
 	first.kill()
 	s := startHere(t, args...)
 	eventually(t, func() bool { return s.isCallable(ines) })

@@ -167,7 +167,7 @@ func TestSoak(t *testing.T) {
 		assert.Zero(c, s.gate.registrar.count())
 		assert.Empty(c, client.Keys(t.Context(), "mcptt:alias:{*}").Val())
 		assert.Empty(c, client.Keys(t.Context(), "mcptt:user:*").Val())
-		assert.Equal(c, []string{epochField}, client.HKeys(t.Context(), registrationsKey).Val())
+		assert.ElementsMatch(c, []string{epochField, registrationKey{Server: s.gate.shared.self}.field()}, client.HKeys(t.Context(), registrationsKey).Val())
 		assert.LessOrEqual(c, runtime.NumGoroutine(), goroutines+2) // Those are this check's own.
 	}, 90*time.Second, 500*time.Millisecond)
 }

@@ -104,7 +104,7 @@ func (s *server) restore(ctx context.Context, saved entries) error {
 		}),
 		decodeEach(saved, lastKnownPart, func(id string, holders []alias.Holder) error {
 			if s.holders.guard != nil {
-				s.holders.guard.Presume(flows.Alias(id), holders)
+				s.holders.guard.Presume(flows.Alias(id), holders, s.journal.file.written)
 			}
 			return nil
 		}),
@@ -113,7 +113,7 @@ func (s *server) restore(ctx context.Context, saved entries) error {
 		return err
 	}
 	for identity := range saved[registrationsPart] {
-		s.gate.share(flows.Address(identity))
+		s.gate.share(flows.Address(identity), time.Time{})
 	}
 	return s.restoreMachine(saved)
 }
@@ -126,15 +126,15 @@ func (s *server) restoreHolders(ctx context.Context, id flows.Alias, holders []a
 	case store == nil:
 		return nil
 	}
-	if _, err := s.holders.registry.Holders(ctx, time.Now(), id); errors.Is(err, alias.ErrUnknown) {
-		return nil // It has left the config.
-	}
 	configured, _ := store.Get(ctx, id) // Memory does not fail.
 	edit := alias.Edit{Put: holders}
 	for _, h := range configured.Holders {
 		edit.Remove = append(edit.Remove, h.User)
 	}
-	_, err := store.CompareAndSwap(ctx, id, configured, edit)
+	if _, err := store.CompareAndSwap(ctx, id, configured, edit); err != nil {
+		return err
+	}
+	_, err := s.holders.registry.Review(ctx, time.Now(), id) // The config may no longer admit them.
 	return err
 }
 

@@ -41,11 +41,6 @@ func TestWhatOutlivesCallsSurvivesAKill(t *testing.T) {
 	assert.ElementsMatch(t, []flows.UserID{ines, omar}, affiliated)
 }
 
-func (s *server) callCount() (n int) {
-	s.adapter.Inspect(func() { n = len(s.calls.Calls()) })
-	return n
-}
-
 // copyOf is the path of a new file with another's content, as it is at this moment.
 func copyOf(t *testing.T, path string) string { return written(t, string(must(os.ReadFile(path)))) }
 
@@ -55,10 +50,10 @@ func TestAVersion1FileBecomesADatabase(t *testing.T) {
 	afterACrash := copyOf(t, state)
 	require.NoError(t, first.stop())
 	assert.True(t, must(isDatabase(state)))
-	assert.Equal(t, 1, startHere(t, "--state", state).callCount())
+	assert.Len(t, startHere(t, "--state", state).listCalls(), 1)
 
 	s := startHere(t, "--state", afterACrash)
-	assert.Zero(t, s.callCount(), "it may have ended since")
+	assert.Empty(t, s.listCalls(), "it may have ended since")
 	assert.Equal(t, []flows.Alias{"sip:dispatcher@rail.example"}, must(s.holders.registry.Held(t.Context(), time.Now(), "sip:petra@rail.example")))
 }
 
@@ -134,4 +129,16 @@ func TestAnEmergencyReachesAnAliasAfterAStartDuringAnOutage(t *testing.T) {
 	fresh := startProcess(t, append(trustLoopback, "--redis", store.URL())...)
 	dialCab(t, "udp", fresh.address, "omar").settle(t, 600)
 	assert.True(t, dialCab(t, "udp", fresh.address, "ines").reaches(destination{alias: "dispatcher", emergency: true}), "by the config's holders")
+
+	fresh.kill()
+	store.RestartEmpty()
+	eventually(t, func() bool { return caller.reaches(destination{alias: "driver-42"}) }, "the holders are put back")
+}
+
+func TestAHolderWhomTheConfigNoLongerAdmitsIsNotRestored(t *testing.T) {
+	state := filepath.Join(t.TempDir(), "state")
+	require.NoError(t, must(tryStart(t, "--state", state)).stop())
+	s := startHere(t, "--state", state, "--config", written(t, "domain: rail.example\nusers: [omar, petra]\naliases: {dispatcher: {may-activate: [petra]}}\n"))
+	assert.Empty(t, must(s.holders.registry.Held(t.Context(), time.Now(), omar)))
+	assert.Len(t, must(s.holders.registry.Held(t.Context(), time.Now(), "sip:petra@rail.example")), 1)
 }

@@ -55,6 +55,8 @@ func (e entries) set(p part, key string, value []byte) {
 type stateFile struct {
 	db   *bbolt.DB
 	path string
+	// written is when it last was before the start, and zero if there was no file.
+	written time.Time
 	// draft, unless empty, is where a new database is until its first write, which leaves
 	// any file of version 1 as it was until then.
 	draft string
@@ -70,6 +72,9 @@ func openStateFile(path string) (f *stateFile, content entries, version1 []byte,
 		path = target
 	}
 	f = &stateFile{path: path}
+	if info, err := os.Stat(path); err == nil {
+		f.written = info.ModTime()
+	}
 	switch database, err := isDatabase(path); {
 	case errors.Is(err, fs.ErrNotExist):
 		f.draft = path + ".new"

@@ -28,6 +28,12 @@ func addressOfRecord(uri flows.Address) flows.Address {
 	return plain
 }
 
+// hostOf has the port too.
+func hostOf(uri string) string {
+	plain, _ := cutParameters(flows.Address(uri).Canonical())
+	return string(plain[strings.IndexByte(string(plain), '@')+1:])
+}
+
 // sameContact compares two URIs as RFC 3261 19.1.4 says.
 func sameContact(a, b string) bool {
 	plainA, ofA := parametersOf(a)

@@ -224,6 +224,9 @@ func (a *Adapter) carryOut(out procedures.Output) {
 // send sends a message. The source, if known, is that of the message which it answers.
 func (a *Adapter) send(out sipmap.Outgoing, source link) {
 	a.touched = append(a.touched, keysOf(out.Message)...)
+	if d := a.dialogOf(out.Message); d != nil && d.Secure {
+		out.Message = withSecureContact(out.Message)
+	}
 	if out.Message.IsRequest() {
 		a.sendRequest(out, source)
 	} else {

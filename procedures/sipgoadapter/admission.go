@@ -1,6 +1,7 @@
 package sipgoadapter
 
 import (
+	"strings"
 	"time"
 
 	"github.com/mcptt/mcptt/flows"
@@ -98,8 +99,10 @@ func (a *Adapter) senderWithin(d *dialog, m *sipmap.Message, source link) (_ flo
 		return d.Peer, true
 	}
 	if m.Get("P-Asserted-Identity") != "" || m.Get("Authorization") != "" || m.Get("Proxy-Authorization") != "" {
-		switch named := a.askGate(m, source).Sender.Canonical(); {
+		verdict := a.askGate(m, source)
+		switch named := verdict.Sender.Canonical(); {
 		case named.Role != flows.RoleClient:
+		case verdict.Status != 0 && strings.HasPrefix(string(named.ID), "tel:"): // The peer's number, for all that the Gate knows.
 		case named.ID.Equal(d.Registered.Identity):
 			return d.Peer, true
 		default:

@@ -129,6 +129,10 @@ type Location struct {
 	Contact string `json:"contact,omitzero"`
 	// Path, unless empty, is the Route that leads from Hop to the client (RFC 3327).
 	Path string `json:"path,omitzero"`
+	// Listening, unless zero, is dialled once the connection from Hop has closed.
+	Listening Hop `json:"listening,omitzero"`
+	// Origin is the host of a client behind a proxy, as the lowest Via has it.
+	Origin netip.Addr `json:"origin,omitzero"`
 	// Identity is the Sender of the client's REGISTER. A connection from Hop is used only
 	// if the Gate has named that sender on it or, with no Identity, has accepted any request.
 	Identity flows.Address `json:"identity,omitzero"`

@@ -2,6 +2,7 @@ package sipgoadapter
 
 import (
 	"net/netip"
+	"strings"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
@@ -18,10 +19,11 @@ type dialog struct {
 	dialogKey
 	Peer flows.Party `json:"peer"`
 	reach
-	// Origin is the host of a peer behind a proxy, as that has named it in Via, and Target
-	// the host in their Contact. Without Record-Route they send from either (RFC 3261 12.2.1.1).
-	Origin netip.Addr `json:"origin,omitzero"`
+	// Target is the host in the Contact of a peer behind a proxy. Without Record-Route they
+	// send from there, or from their Origin (RFC 3261 12.2.1.1).
 	Target netip.Addr `json:"target,omitzero"`
+	// Secure says that it was opened with a SIPS URI, and so needs one in Contact (RFC 3261 12.1.1).
+	Secure bool `json:"secure,omitzero"`
 }
 
 // keysOf lists the keys that a message's dialog may have.
@@ -61,9 +63,9 @@ func (a *Adapter) hearRequest(d *dialog, m *sipmap.Message, source link) {
 	if at.Path != "" && d.Registered.Path != "" && d.Registered.Hop.sameHost(at.Hop) {
 		at.Path = d.Registered.Path // It may hold the way through a NAT.
 	}
-	d.Hop, d.Path, d.stream = at.Hop, at.Path, source.stream
+	d.Hop, d.Path, d.Listening, d.Origin, d.stream = at.Hop, at.Path, at.Listening, at.Origin, source.stream
 	d.Routed = d.Routed || m.Get("Record-Route") != ""
-	d.Origin = originOf(m)
+	d.Secure = d.Secure || source.Transport == TLS && strings.HasPrefix(strings.ToLower(m.RequestURI), "sips:")
 }
 
 // hearResponse takes what a response tells of its dialog. A datagram's source is not

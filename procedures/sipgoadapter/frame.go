@@ -34,6 +34,8 @@ type head struct {
 	// size counts the lines that were dropped too. Length is Content-Length, or -1.
 	size, length int
 	cut          bool
+	// folded says that the value of Content-Length is on the next line.
+	folded bool
 }
 
 // headLimits bound a head. Past lines or bytes the rest is dropped, and past
@@ -80,7 +82,12 @@ func readHead(in *bufio.Reader, limits headLimits) (h head, err error) {
 // the end of the message in doubt.
 func (h *head) noteLength(line []byte) bool {
 	name, value, _ := bytes.Cut(line, []byte(":"))
-	if name = bytes.TrimRight(name, " \t"); !bytes.EqualFold(name, []byte("Content-Length")) && !bytes.EqualFold(name, []byte("l")) {
+	if h.folded {
+		value = line
+	} else if name = bytes.TrimRight(name, " \t"); !bytes.EqualFold(name, []byte("Content-Length")) && !bytes.EqualFold(name, []byte("l")) {
+		return true
+	}
+	if h.folded = len(bytes.TrimSpace(value)) == 0; h.folded {
 		return true
 	}
 	length, err := strconv.ParseUint(string(bytes.TrimSpace(value)), 10, 31)

@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -48,7 +49,9 @@ func (h *host) Admit(m *sipmap.Message, source sipgoadapter.Hop) (verdict sipgoa
 		return verdict
 	}
 	verdict.Sender = flows.Client(flows.UserID(sipmap.URIOf(cmp.Or(m.Get("P-Asserted-Identity"), m.Get("Authorization"), m.Get("From")))))
-	if m.Method == register {
+	if strings.HasPrefix(string(verdict.Sender.ID), "tel:") {
+		verdict.Status = flows.StatusNotFound
+	} else if m.Method == register {
 		at := sipgoadapter.LocationOf(m, source)
 		at.Contact, at.Identity = sipmap.URIOf(m.Get("Contact")), verdict.Sender.ID
 		h.located[verdict.Sender.User()], verdict.Status = at, flows.StatusOK
@@ -122,7 +125,8 @@ func (h *host) dialFrom(local netip.AddrPort) *peer {
 	return newPeer(h.t, must(conn, err))
 }
 
-var secondHost = netip.MustParseAddrPort("127.0.0.2:0")
+// Only the tests that use a port twice have the host natted, so that no other takes it in between.
+var secondHost, natted = netip.MustParseAddrPort("127.0.0.2:0"), netip.MustParseAddrPort("127.0.0.3:0")
 
 func (h *host) awaitConnections(n int) {
 	require.Eventually(h.t, func() bool { return h.adapter.Stats().Connections == n }, patience, time.Millisecond)

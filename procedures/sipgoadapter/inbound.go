@@ -132,7 +132,7 @@ func (a *Adapter) receiveAck(m *sipmap.Message, source link, invite *served, d *
 
 func (a *Adapter) beginServing(request *sipmap.Message, from flows.Party, source link) *served {
 	id, s := request.Transaction(), &served{from: from}
-	s.Routed = len(request.Values("Via")) > 1
+	s.Listening, s.Routed = LocationOf(request, source.Hop).Listening, len(request.Values("Via")) > 1
 	s.respondBy(wayBack(request, source))
 	s.tx = sip.NewServerTx(id.CallID, skeleton(request.Method, source.Transport), writer(func(response sip.Message) error {
 		m := siptext.FromSipgo(response)

@@ -40,6 +40,7 @@ func TestAMessagePastALimitIsRefusedAndTheNextServed(t *testing.T) {
 		{"513", strings.Repeat("a:b\r\n", 300) + "Content-Length: 3\r\n\r\nabc"},
 		{"513", "a: " + strings.Repeat("b", 40<<10) + "\r\n\r\n"},
 		{"413", "Content-Length: 5242880\r\n\r\n" + strings.Repeat("x", 5<<20)},
+		{"200", "Content-Type: text/plain\r\nContent-Length:\r\n 3\r\n\r\nabc"},
 		{"200", strings.Repeat("a:b\r\n", 240) + "\r\n"},
 	} {
 		p.write(p.options() + c.rest)

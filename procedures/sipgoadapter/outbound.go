@@ -28,7 +28,7 @@ type sent struct {
 	answered bool
 	// cancel waits for a provisional response (RFC 3261 9.1).
 	cancel *sipmap.Outgoing
-	// linger runs while the final response to an INVITE may come again.
+	// linger runs while the final response to an INVITE may come again, or the request is held.
 	linger *time.Timer
 }
 
@@ -54,32 +54,54 @@ func (a *Adapter) sendRequest(out sipmap.Outgoing, source link) *sent {
 		}
 	}
 	r := a.locate(out, source)
-	if r == nil || r.isCutOff() {
+	if r == nil || r.isCutOff() && !r.awaitsReturn(out.Message) {
 		a.config.Logger.Debug("party not reachable", "to", out.To, "method", out.Message.Method)
 		a.failed = append(a.failed, out)
 		return nil
 	}
 	m := r.address(out)
 	if m.Method == sipmap.MethodAck {
-		a.network.request(m, r.link(), true, func(way link, err error) {
+		a.network.request(m, r.way(), true, func(way link, err error) {
 			if err == nil {
 				_ = a.network.write(a.network.fill(m, way), way) // The response will come again.
 			}
 		})
 		return nil
 	}
-	s := &sent{to: out.To, identity: r.Registered.Identity, heard: r.link(), request: &out}
-	a.sent[id] = s
-	a.network.request(m, r.link(), isEssential(out), func(way link, err error) {
+	s, waits := &sent{to: out.To, identity: r.Registered.Identity, heard: r.link(), request: &out}, r.awaitsReturn(m)
+	if a.sent[id] = s; r.isCutOff() {
+		a.hold(s)
+		return s
+	}
+	a.network.request(m, r.way(), isEssential(out), func(way link, err error) {
 		if err == nil {
 			err = a.beginSending(s, m, way)
 		}
-		if err != nil {
-			a.config.Logger.Info("request not sent", "to", out.To, "error", err)
-			a.step(func() { a.unanswered(s, m, flows.StatusTemporarilyUnavailable) })
+		if err == nil {
+			return
 		}
+		a.config.Logger.Info("request not sent", "to", out.To, "error", err)
+		a.step(func() {
+			if waits && !s.answered {
+				a.hold(s)
+			} else {
+				a.unanswered(s, m, flows.StatusTemporarilyUnavailable)
+			}
+		})
 	})
 	return s
+}
+
+// awaitsReturn reports whether a request is to wait for a handset whose connection has
+// closed. One that opens a dialog does not, so that its caller can try someone else.
+func (r *reach) awaitsReturn(m *sipmap.Message) bool {
+	return r.link().isLost() && r.Registered.Identity != "" && m.Method != sipmap.MethodAck && (m.ToTag() != "" || m.Method == sipmap.MethodCancel)
+}
+
+// hold keeps a request for as long as its transaction would last, in case its peer registers anew.
+func (a *Adapter) hold(s *sent) {
+	m := s.request.Message
+	s.linger = a.after(sip.Timer_B, func() { a.unanswered(s, m, flows.StatusTemporarilyUnavailable) })
 }
 
 // isEssential reports whether a request is urgent, or belongs to something that has begun.
@@ -225,6 +247,9 @@ func (a *Adapter) receiveResponse(m *sipmap.Message, source link) {
 	}
 	held := s.cancel
 	s.stop()
+	if !s.answered {
+		s.linger = nil
+	}
 	s.answered, s.request, s.cancel = true, nil, nil
 	switch {
 	case id.Method != sipmap.MethodInvite, final && source.Transport != UDP: // A repeated 2xx finds its dialog.

@@ -49,6 +49,11 @@ func newPeer(t *testing.T, conn net.Conn) *peer {
 	return &peer{t, conn, bufio.NewReaderSize(conn, 1<<16)}
 }
 
+func accept(t *testing.T, listener net.Listener) *peer {
+	require.NoError(t, listener.(*net.TCPListener).SetDeadline(time.Now().Add(patience)))
+	return newPeer(t, must(listener.Accept()))
+}
+
 func (p *peer) address() netip.AddrPort { return netip.MustParseAddrPort(p.conn.LocalAddr().String()) }
 
 func (p *peer) send(m *sipmap.Message) {

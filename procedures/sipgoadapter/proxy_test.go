@@ -1,6 +1,7 @@
 package sipgoadapter_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -84,13 +85,13 @@ func TestNobodyActsOnAnothersDialogFromTheSameHost(t *testing.T) {
 		c.from.send(with(following(ok, sipmap.MethodBye, 2+i), c.headers...))
 		c.from.expect("403 Forbidden (BYE)", "200 OK (INVITE)")
 	}
-	proxy.send(with(following(ok, sipmap.MethodBye, 9), unproven))
+	proxy.send(with(following(ok, sipmap.MethodBye, 9), "P-Asserted-Identity: <tel:+12025550101>"))
 	proxy.expect("200 OK (BYE)", "200 OK (INVITE)")
 }
 
 func TestACalleeSendsPastAProxyFromItsContact(t *testing.T) {
 	h := newHost(t)
-	caller, proxy, direct := h.dial(sipgoadapter.TCP), h.dial(sipgoadapter.TCP).register(bob, viaProxy("127.0.0.2")), h.dialFrom(secondHost)
+	caller, proxy, direct := h.dial(sipgoadapter.TCP), h.dial(sipgoadapter.TCP).register(bob, viaProxy("192.0.2.1")), h.dialFrom(secondHost)
 	caller.send(caller.invite(alice))
 	proxy.respond(proxy.expect("INVITE"), flows.StatusOK, "Contact: <sip:bob@127.0.0.2>")
 	ack := proxy.expect("ACK")
@@ -120,4 +121,26 @@ func TestAnotherHostNeitherAnswersNorRepeatsAnInvitation(t *testing.T) {
 	other.expect("482")
 	callee.respond(onward, flows.StatusBusyHere)
 	caller.expect("486")
+}
+
+func TestOnlyTheCalleesHostEndsTheirCallThroughAProxy(t *testing.T) {
+	h := newHost(t)
+	caller, proxy := h.dial(sipgoadapter.TCP), h.dial(sipgoadapter.TCP).register(bob, viaProxy("192.0.2.1"))
+	caller.send(caller.invite(alice))
+	proxy.respond(proxy.expect("INVITE"), flows.StatusOK)
+	ack := proxy.expect("ACK")
+	for i, c := range [][2]string{{"192.0.2.2", "403"}, {"192.0.2.1", "200"}} {
+		proxy.send(with(following(ack, sipmap.MethodBye, 1+i), "From: "+ack.Get("To"), "To: "+ack.Get("From"), viaProxy(c[0]), "Stranger: yes"))
+		proxy.expect(c[1])
+	}
+}
+
+func TestAProxyWhoseConnectionClosedIsDialledAtItsVia(t *testing.T) {
+	h, listener := newHost(t), listen(t)
+	via := fmt.Sprintf("Via: SIP/2.0/TCP %v;branch=z9hG4bK1, SIP/2.0/UDP 10.0.0.1", listener.Addr())
+	h.dial(sipgoadapter.TCP).register(bob, via, "Path: <sip:edge.example;lr>").reset()
+	h.awaitConnections(0)
+	caller := h.dial(sipgoadapter.TCP)
+	caller.send(caller.invite(alice))
+	accept(t, listener).expect("INVITE")
 }

@@ -13,15 +13,20 @@ import (
 // LocationOf says how to reach the sender of a request, as a registrar needs to know
 // of a REGISTER. Contact and Identity are left to the caller.
 func LocationOf(request *sipmap.Message, source Hop) Location {
-	at := Location{Hop: wayBack(request, link{Hop: source}).Hop, Path: strings.Join(request.Values("Path"), ", ")}
-	vias := request.Values("Via")
-	switch {
-	case len(vias) > 1 && at.Path == "": // A proxy passes on a request in a dialog only if Route names it.
-		at.Path = "<sip:" + via(vias[0]).sentBy() + ";transport=" + strings.ToLower(string(source.Transport)) + ";lr>"
-	case len(vias) == 1 && source.Transport == UDP && !via(vias[0]).hasRport(): // It may not listen where it sends from.
-		if named := listeningHop(sipmap.URIOf(request.Get("Contact")), at.Hop); named.Transport == UDP {
-			at.Hop = named
+	at := Location{Hop: wayBack(request, link{Hop: source}).Hop, Path: strings.Join(request.Values("Path"), ", "), Origin: originOf(request)}
+	top, contact, proxied := topVia(request), sipmap.URIOf(request.Get("Contact")), len(request.Values("Via")) > 1
+	if proxied && at.Path == "" { // A proxy passes on a request in a dialog only if Route names it.
+		at.Path = "<sip:" + top.sentBy() + ";transport=" + strings.ToLower(string(source.Transport)) + ";lr>"
+	}
+	switch named := top.address().Addr(); {
+	case source.Transport == UDP:
+		if own := listeningHop(contact, at.Hop); !proxied && !top.hasRport() && own.Transport == UDP { // It may not listen where it sends from.
+			at.Hop = own
 		}
+	case proxied:
+		at.Listening = top.listening(source)
+	case source.isHost(hostIn(contact)), source.isHost(named), !named.IsValid() && !hostIn(contact).IsValid(): // Otherwise a NAT lies between.
+		at.Listening = listeningHop(contact, top.listening(source))
 	}
 	return at
 }
@@ -42,8 +47,16 @@ func (r *reach) link() link { return link{Hop: r.Hop, stream: r.stream} }
 // isCutOff reports whether the connection of a handset behind a NAT has closed. Dialling
 // its address would only wait, or reach whoever has that port now.
 func (r *reach) isCutOff() bool {
-	host := hostIn(r.Registered.Contact)
-	return r.link().isLost() && r.Registered.Identity != "" && r.Hop == r.Registered.Hop && r.Path == "" && host.IsValid() && !r.Hop.isHost(host)
+	return r.link().isLost() && r.Registered.Identity != "" && r.Hop == r.Registered.Hop &&
+		r.Listening == Hop{} && r.Path == "" && !r.Hop.isHost(hostIn(r.Registered.Contact))
+}
+
+// way is where to send: on the connection or, once that has closed, to where the peer listens.
+func (r *reach) way() link {
+	if r.link().isLost() && r.Listening != (Hop{}) {
+		return link{Hop: r.Listening}
+	}
+	return r.link()
 }
 
 // hostIn is the IP address in a SIP URI, if it has one.
@@ -91,7 +104,7 @@ func (a *Adapter) follow(r *reach, peer flows.Party) bool {
 	switch {
 	case next.isLost():
 		return false
-	case old.isLost() && (moved || at.Hop == r.Hop):
+	case old.isLost() && (moved || at.Hop == r.Hop || r.Listening == Hop{}):
 	case moved && r.Hop == r.Registered.Hop && sameHandset(at.Contact, r.Registered.Contact):
 	default:
 		return false

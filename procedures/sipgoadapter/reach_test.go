@@ -5,10 +5,8 @@ import (
 	"io"
 	"net"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/mcptt/mcptt/flows"
 	"github.com/mcptt/mcptt/flows/sipmap"
@@ -35,7 +33,7 @@ func TestALaterConnectionFromTheSameAddressDoesNotGetTheCall(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			h := newHost(t)
-			first := h.dial(sipgoadapter.TCP).register(bob)
+			first := h.dialFrom(natted).register(bob)
 			first.reset()
 			h.awaitConnections(0)
 			second, caller := h.dialFrom(first.address()), h.dial(sipgoadapter.TCP)
@@ -55,7 +53,7 @@ func TestALaterConnectionFromTheSameAddressDoesNotGetTheCall(t *testing.T) {
 	})
 	t.Run("whoever listens there", func(t *testing.T) {
 		h := newHost(t)
-		first, caller := h.dial(sipgoadapter.TCP).register(bob), h.dial(sipgoadapter.TCP)
+		first, caller := h.dialFrom(natted).register(bob), h.dial(sipgoadapter.TCP)
 		first.reset()
 		h.awaitConnections(1)
 		defer must(net.Listen("tcp", first.address().String())).Close() //nolint:errcheck // It takes nothing.
@@ -64,8 +62,8 @@ func TestALaterConnectionFromTheSameAddressDoesNotGetTheCall(t *testing.T) {
 	})
 	t.Run("a connection from the port of a datagram", func(t *testing.T) {
 		h := newHost(t)
-		callee, caller := h.dial(sipgoadapter.UDP).register(bob), h.dial(sipgoadapter.TCP)
-		h.dialFrom(callee.address()).register(carol)
+		port := net.UDPAddrFromAddrPort(h.dialFrom(natted).register(carol).address())
+		callee, caller := newPeer(t, must(net.DialUDP("udp", port, h.config.UDP.LocalAddr().(*net.UDPAddr)))).register(bob), h.dial(sipgoadapter.TCP)
 		caller.send(caller.invite(alice))
 		callee.expect("INVITE")
 	})
@@ -134,7 +132,7 @@ func TestTheAnswerFindsACallerWhoseConnectionClosed(t *testing.T) {
 			return func() *peer { return p }
 		},
 		"listens at Via": func(h *host, _ *sipmap.Message, via net.Listener) func() *peer {
-			return func() *peer { return newPeer(h.t, must(via.Accept())) }
+			return func() *peer { return accept(h.t, via) }
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -174,7 +172,7 @@ func TestAViaComesBackAsItWasSent(t *testing.T) {
 		`SIP/2.0/TCP 127.0.0.1:9;branch=z9hG4bK1;oc;oc-algo="loss,rate"`: `SIP/2.0/TCP 127.0.0.1:9;branch=z9hG4bK1;oc;oc-algo="loss,rate"`,
 		"SIP / 2.0 / TCP 127.0.0.1 : 9 ;branch=z9hG4bK1":                 "SIP / 2.0 / TCP 127.0.0.1 : 9 ;branch=z9hG4bK1",
 		"SIP/2.0/TCP [2001:db8::1];received=192.0.2.1, SIP/2.0/UDP b":    "SIP/2.0/TCP [2001:db8::1];received=127.0.0.1, SIP/2.0/UDP b",
-		"SIP/2.0/TCP a;RPORT;branch=z9hG4bK1":                            fmt.Sprintf("SIP/2.0/TCP a;rport=%d;branch=z9hG4bK1;received=127.0.0.1", p.address().Port()),
+		"SIP/2.0/TCP a;RPORT;rport-x=1":                                  fmt.Sprintf("SIP/2.0/TCP a;rport=%d;rport-x=1;received=127.0.0.1", p.address().Port()),
 	} {
 		p.send(p.request(sipmap.MethodOptions, bob, "Via: "+sent))
 		assert.Equal(t, want, p.expect("200").Get("Via"))
@@ -193,6 +191,47 @@ func TestADialogDoesNotMoveToADeviceThatWasRegisteredAllAlong(t *testing.T) {
 	caller.reset()
 	h.awaitConnections(2)
 	callee.send(with(following(ack, sipmap.MethodBye, 1), "From: "+ack.Get("To"), "To: "+ack.Get("From")))
-	require.NoError(t, listener.(*net.TCPListener).SetDeadline(time.Now().Add(patience)))
-	newPeer(t, must(listener.Accept())).expect("BYE")
+	accept(t, listener).expect("BYE")
+}
+
+func TestARequestInADialogWaitsForAHandsetThatIsAway(t *testing.T) {
+	for _, contact := range []string{"sip:handset@10.0.0.1", "sip:handset@127.0.0.1:1"} { // not to be dialled, and not listening
+		t.Run(contact, func(t *testing.T) {
+			h := newHost(t)
+			caller, callee := h.dial(sipgoadapter.TCP), h.dial(sipgoadapter.TCP).register(bob, "Contact: <"+contact+">")
+			ok := establish(caller, callee)
+			callee.reset()
+			h.awaitConnections(1)
+			caller.send(following(ok, sipmap.MethodBye, 2))
+			caller.expect("200 OK (BYE)", "200 OK (INVITE)")
+			back := h.dial(sipgoadapter.TCP).register(bob, "Contact: <"+contact+">")
+			back.respond(back.expect("BYE"), flows.StatusOK)
+			h.awaitNoLegs()
+		})
+	}
+}
+
+func TestADialogWithNoOtherWayGoesToTheRegistration(t *testing.T) {
+	h := newHost(t)
+	registered, caller, callee := h.dial(sipgoadapter.UDP).register(alice), h.dial(sipgoadapter.TCP), h.connectBob(sipgoadapter.TCP)
+	caller.send(with(caller.invite(alice), "Contact: <sip:handset@10.0.0.1>"))
+	callee.respond(callee.expect("INVITE"), flows.StatusOK)
+	ack := callee.expect("ACK")
+	caller.send(following(caller.expect("200"), sipmap.MethodAck, 1))
+	caller.sync("200")
+	caller.reset()
+	h.awaitConnections(1)
+	callee.send(with(following(ack, sipmap.MethodBye, 1), "From: "+ack.Get("To"), "To: "+ack.Get("From")))
+	registered.expect("BYE")
+}
+
+// RFC 3261 12.1.1.
+func TestASecureInvitationGetsASecureContact(t *testing.T) {
+	h := newHost(t)
+	caller, callee := h.dial(sipgoadapter.TLS), h.connectBob(sipgoadapter.TCP)
+	invite := caller.invite(alice)
+	invite.RequestURI = "sips:server@mcptt.invalid"
+	caller.send(invite)
+	callee.respond(callee.expect("INVITE"), flows.StatusOK)
+	assert.Contains(t, caller.expect("200").Get("Contact"), fmt.Sprintf("<sips:%v;gr=", h.config.TLS.Addr()))
 }

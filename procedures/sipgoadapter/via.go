@@ -17,7 +17,7 @@ import (
 type via string
 
 var (
-	rportParameter    = regexp.MustCompile(`(?i);\s*rport\b(\s*=\s*\d*)?`)
+	rportParameter    = regexp.MustCompile(`(?i);\s*rport\s*(?:=\s*\d*\s*)?(;|$)`)
 	receivedParameter = regexp.MustCompile(`(?i);\s*received\s*=\s*[^;\s]*`)
 )
 
@@ -71,7 +71,7 @@ func noteSource(request *sipmap.Message, source Hop) {
 	top := topVia(request)
 	noted, asked := receivedParameter.ReplaceAllString(string(top), ""), top.hasRport()
 	if asked {
-		noted = rportParameter.ReplaceAllString(noted, ";rport="+strconv.Itoa(int(source.Address.Port())))
+		noted = rportParameter.ReplaceAllString(noted, ";rport="+strconv.Itoa(int(source.Address.Port()))+"${1}")
 	}
 	if asked || !source.isHost(top.address().Addr()) {
 		noted += ";received=" + source.Address.Addr().WithZone("").String()

@@ -19,6 +19,7 @@ import (
 const (
 	hostToFill    = "adapter.invalid"
 	contactToFill = "sip:" + hostToFill
+	secureToFill  = "sips:" + hostToFill
 )
 
 // write sends a datagram of any size, since a response has no other way back, and a
@@ -50,9 +51,19 @@ func (n *network) fill(m *sipmap.Message, l link) *sipmap.Message {
 			filled.Headers[i].Value = "SIP/2.0/" + string(l.Transport) + " " + local + rest + ";rport"
 		case ours && h.Name == "Contact" && strings.HasPrefix(h.Value, "<"+contactToFill):
 			filled.Headers[i].Value = "<sip:" + local + ";transport=" + strings.ToLower(string(l.Transport)) + rest
+		case ours && h.Name == "Contact" && strings.HasPrefix(h.Value, "<"+secureToFill):
+			filled.Headers[i].Value = "<sips:" + local + rest
 		}
 	}
 	return &filled
+}
+
+func withSecureContact(m *sipmap.Message) *sipmap.Message {
+	secure := *m
+	if rest, ours := strings.CutPrefix(m.Get("Contact"), "<"+contactToFill); ours {
+		secure.Set("Contact", "<"+secureToFill+rest)
+	}
+	return &secure
 }
 
 // local is the host and port at which the peer can reach us by this transport.
