@@ -14,7 +14,9 @@ import (
 
 const (
 	probeInterval = 100 * time.Millisecond
-	turnInterval  = 250 * time.Millisecond
+	// firstProbes come without a pause, so that the time to connect is not taken for distance.
+	firstProbes  = 8
+	turnInterval = 250 * time.Millisecond
 	// rereadInterval bounds the age of the copy where notices do not come.
 	rereadInterval = time.Minute
 	// probeAlias is one that nobody holds, so that reading it costs little and cannot meet a damaged record.
@@ -71,11 +73,12 @@ func (g *Guard) countWatch(more int) {
 // probe finds the store gone or back. A store that has only been slow is used again
 // once half of the budget is there.
 func (g *Guard) probe(ctx context.Context, notices *noticeSet) {
-	for {
+	for answered := 0; ; {
 		limited, cancel := context.WithTimeout(ctx, g.budget.longest())
 		began := g.clock.now()
 		_, err := g.store.Get(limited, probeAlias)
 		if err == nil {
+			answered++
 			g.budget.learn(g.clock.now().Sub(began))
 		}
 		switch cancel(); {
@@ -86,6 +89,9 @@ func (g *Guard) probe(ctx context.Context, notices *noticeSet) {
 			g.logger.InfoContext(ctx, "storeguard: the store is back")
 			g.unread.add(alias.Notice{All: true})
 			notices.add(alias.Notice{All: true})
+		}
+		if err == nil && answered < firstProbes {
+			continue
 		}
 		select {
 		case <-ctx.Done():
