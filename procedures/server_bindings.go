@@ -20,10 +20,7 @@ func (s *Server) bind(in *input) {
 		s.bindings[user.ID][b.Group] = b.Alias
 	}
 	for _, group := range in.Groups {
-		delete(s.bindings[user.ID], group)
-	}
-	if len(s.bindings[user.ID]) == 0 {
-		delete(s.bindings, user.ID)
+		s.dropBinding(user.ID, group)
 	}
 	s.grant(in.route, in.table, &in.Set)
 }

@@ -17,8 +17,8 @@ func (s *Server) updateUser(id flows.UserID) {
 		return
 	}
 	s.updateSubscriber(&user)
-	for group := range s.bindings[id] {
-		if user.Deny.Has(RightBindAlias) {
+	if user.Deny.Has(RightBindAlias) {
+		for group := range s.bindings[id] {
 			s.dropBinding(id, group)
 		}
 	}

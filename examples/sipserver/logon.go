@@ -25,7 +25,7 @@ func (g *gate) admitClient(identity flows.Address, request *sipmap.Message, sour
 			return g.refusal(verdict, flows.WarningUserUnknown.Cause())
 		}
 		if verdict.Sender = flows.Client(user); request.Method == sipmap.MethodPublish { // It may want an alias of theirs.
-			verdict.Commands = logOffs(g.shared.takePostponed(func(flows.UserID) bool { return g.shared.current.Load() }))
+			verdict.Commands = logOffs(g.shared.takeAllPostponed())
 		}
 		return verdict
 	}
@@ -130,7 +130,9 @@ func (g *gate) refusal(verdict sipgoadapter.Admission, cause flows.Cause) sipgoa
 // logOn binds a user to an identity. Any other user of that is logged off first, and
 // so is this one at the identity that they leave.
 func (g *gate) logOn(user flows.UserID, identity flows.Address, client flows.ClientID) (commands []procedures.Command) {
-	commands = logOffs(g.shared.takePostponed(func(each flows.UserID) bool { return each == user }))
+	if g.shared.takePostponed(user) {
+		commands = append(commands, procedures.LoggedOff{User: user})
+	}
 	if g.authoriser.userOf(identity) != user {
 		commands = append(commands, g.logOff(identity)...)
 	}

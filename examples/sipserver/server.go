@@ -156,8 +156,8 @@ func (s *server) inviteReturned() {
 		return
 	}
 	for _, call := range s.listCalls() {
-		for user := range users {
-			if call.Urgency != procedures.Normal && call.Target.User == "" {
+		if call.Urgency != procedures.Normal && call.Target.User == "" {
+			for user := range users {
 				s.do(procedures.InviteMember{Call: call.ID, User: user}) // It is refused for anyone else.
 			}
 		}

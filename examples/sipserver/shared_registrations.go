@@ -131,20 +131,41 @@ func (s *sharedRegistrations) postpone(user flows.UserID) bool {
 	return true
 }
 
-// takePostponed gives those of the postponed log-offs that can wait no longer.
-func (s *sharedRegistrations) takePostponed(isDue func(flows.UserID) bool) (gone []flows.UserID) {
+// takePostponed reports whether a user's log-off was postponed and is due, and if so ends the wait.
+func (s *sharedRegistrations) takePostponed(user flows.UserID) bool {
+	if s == nil {
+		return false
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.endPostponement(user)
+}
+
+// takeAllPostponed does the same for every user, provided that the other servers' records are current.
+func (s *sharedRegistrations) takeAllPostponed() (gone []flows.UserID) {
 	if s == nil {
 		return nil
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if !s.current.Load() {
+		return nil
+	}
 	for user := range s.postponed {
-		if key := (registrationKey{s.self, user}); isDue(user) && !s.hasSuccessor(s.records[key]) {
-			s.withdraw(key)
+		if s.endPostponement(user) {
 			gone = append(gone, user)
 		}
 	}
 	return gone
+}
+
+func (s *sharedRegistrations) endPostponement(user flows.UserID) bool {
+	key := registrationKey{s.self, user}
+	if !s.postponed[user] || s.hasSuccessor(s.records[key]) {
+		return false
+	}
+	s.withdraw(key)
+	return true
 }
 
 // elsewhere is a user's latest registration at another server.

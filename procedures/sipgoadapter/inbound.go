@@ -22,12 +22,6 @@ const (
 	statusLoopDetected flows.Status = 482
 )
 
-// phrases are those of the statuses that a transport or a gate gives, and no machine.
-var phrases = map[flows.Status]string{
-	statusTrying: "Trying", 401: "Unauthorized", 412: "Conditional Request Failed", statusBodyTooLarge: "Request Entity Too Large",
-	420: "Bad Extension", statusLoopDetected: "Loop Detected", statusMessageTooLarge: "Message Too Large",
-}
-
 // A served is a request that we have received.
 type served struct {
 	tx   *sip.ServerTx
@@ -167,7 +161,7 @@ func (a *Adapter) answer(request *sipmap.Message, source link, status flows.Stat
 
 // responseTo starts a response as RFC 3261 8.2.6.2 says.
 func responseTo(request *sipmap.Message, status flows.Status) *sipmap.Message {
-	response := &sipmap.Message{Status: status, Phrase: cmp.Or(status.Text(), phrases[status], "Refused")}
+	response := &sipmap.Message{Status: status, Phrase: cmp.Or(status.Text(), "Refused")}
 	for _, h := range request.Headers {
 		if slices.ContainsFunc([]string{"Via", "From", "To", "Call-ID", "CSeq"}, h.Is) {
 			response.Headers = append(response.Headers, h)

@@ -28,7 +28,9 @@ type sent struct {
 	answered bool
 	// cancel waits for a provisional response (RFC 3261 9.1).
 	cancel *sipmap.Outgoing
-	// linger runs while the final response to an INVITE may come again, or the request is held.
+	// expiry runs while the request is held for a handset that is cut off.
+	expiry *time.Timer
+	// linger runs while the final response to an INVITE may come again.
 	linger *time.Timer
 }
 
@@ -36,6 +38,9 @@ func (s *sent) stop() {
 	if s.tx != nil {
 		s.tx.Terminate()
 		s.tx = nil
+	}
+	if s.expiry != nil {
+		s.expiry.Stop()
 	}
 	if s.linger != nil {
 		s.linger.Stop()
@@ -95,19 +100,22 @@ func (a *Adapter) sendRequest(out sipmap.Outgoing, source link) *sent {
 // awaitsReturn reports whether a request is to wait for a handset whose connection has
 // closed. One that opens a dialog does not, so that its caller can try someone else.
 func (r *reach) awaitsReturn(m *sipmap.Message) bool {
-	return r.link().isLost() && r.Registered.Identity != "" && m.Method != sipmap.MethodAck && (m.ToTag() != "" || m.Method == sipmap.MethodCancel)
+	return r.link().isLost() && r.Registered.Identity != "" && m.Method != sipmap.MethodAck && followsUp(m)
 }
+
+// followsUp reports whether a request belongs to something that has begun.
+func followsUp(m *sipmap.Message) bool { return m.ToTag() != "" || m.Method == sipmap.MethodCancel }
 
 // hold keeps a request for as long as its transaction would last, in case its peer registers anew.
 func (a *Adapter) hold(s *sent) {
 	m := s.request.Message
-	s.linger = a.after(sip.Timer_B, func() { a.unanswered(s, m, flows.StatusTemporarilyUnavailable) })
+	s.expiry = a.after(sip.Timer_B, func() { a.unanswered(s, m, flows.StatusTemporarilyUnavailable) })
 }
 
 // isEssential reports whether a request is urgent, or belongs to something that has begun.
 func isEssential(out sipmap.Outgoing) bool {
 	m := out.Message
-	return m.ToTag() != "" || m.Method == sipmap.MethodCancel || m.Get("Resource-Priority") != "" || out.Table == flows.TableEmergencyAlertRequest
+	return followsUp(m) || m.Get("Resource-Priority") != "" || out.Table == flows.TableEmergencyAlertRequest
 }
 
 // locate is nil for a party who is nowhere.
@@ -247,9 +255,6 @@ func (a *Adapter) receiveResponse(m *sipmap.Message, source link) {
 	}
 	held := s.cancel
 	s.stop()
-	if !s.answered {
-		s.linger = nil
-	}
 	s.answered, s.request, s.cancel = true, nil, nil
 	switch {
 	case id.Method != sipmap.MethodInvite, final && source.Transport != UDP: // A repeated 2xx finds its dialog.
